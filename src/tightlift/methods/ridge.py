@@ -1,0 +1,25 @@
+"""Ridge regression in each arm, with the penalty chosen by cross-validation."""
+
+import numpy as np
+
+from tightlift.stats.adjustment import Fit
+from tightlift.stats.cross_validation import Path, Splits, tune
+from tightlift.stats.moments import Array
+from tightlift.stats.sample import Contrast
+
+# Per unit, on standardised covariates. The first candidate has no slopes at all.
+PENALTIES = np.concatenate([[np.inf], np.logspace(2, -6, 25)])
+
+
+def ridge_path(splits: Splits, cross: Array) -> Path:
+    variances = splits.spectrum[0][..., None]
+    shrinkage = variances / (variances + PENALTIES)
+    # What a linear smoother H takes from the residual's degrees of freedom: 2 tr(H) - tr(HH').
+    dof = (shrinkage[-1] * (2 - shrinkage[-1])).sum(axis=0)
+    return Path(splits.shrunk_slopes(cross, shrinkage), dof, PENALTIES)
+
+
+def ridge(contrast: Contrast, arm: str) -> Fit:
+    return contrast.sample.shared(
+        (ridge, contrast.metric.parts, arm), lambda: tune(contrast, arm, ridge_path).fit
+    )

@@ -1,0 +1,1 @@
+"""Pure functions from moments to estimates. Nothing here knows of dbt, SQL or pandas."""

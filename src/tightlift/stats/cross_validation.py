@@ -1,0 +1,95 @@
+"""Five-fold cross-validation of a regularised regression, from fold moments alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tightlift.errors import Unavailable
+from tightlift.stats.adjustment import Fit, linearised
+from tightlift.stats.least_squares import COLLINEAR, inverse_scale
+from tightlift.stats.moments import Array, Indices, merge
+from tightlift.stats.sample import Arm, Contrast
+
+# With fewer units than this for each slope, the slopes' own noise makes intervals too narrow.
+UNITS_PER_SLOPE = 10
+
+
+class Splits:
+    """One arm's standardised covariates: a training set without each fold, and last the whole arm."""
+
+    def __init__(self, arm: Arm, covariates: Indices) -> None:
+        folds = list(arm.folds)
+        training = [merge(folds[:k] + folds[k + 1 :]) for k in range(len(folds))]
+        total = arm.total
+        scale = inverse_scale(total.comoment[np.ix_(covariates, covariates)] / total.count)
+        self.covariates, self.scale = covariates[scale > 0], scale[scale > 0]
+
+        def standardised(products: list[Array]) -> Array:
+            return np.array([each[self.covariates] for each in products]) * self.scale[:, None]
+
+        # Rows are covariates and columns are all features, so that any metric finds its own here.
+        self.training = standardised([part.comoment / part.count for part in [*training, total]])
+        self.held_out = standardised([f.about(rest.mean) for f, rest in zip(folds, training, strict=True)])
+        self.gram = self.training[..., self.covariates] * self.scale
+        self.held_out_gram = self.held_out[..., self.covariates] * self.scale
+
+    @cached_property
+    def spectrum(self) -> tuple[Array, Array]:
+        """Each training set's principal components, largest first. They serve every metric."""
+        variances, directions = np.linalg.eigh(self.gram)
+        return np.where(variances > COLLINEAR, variances, 0)[:, ::-1], directions[..., ::-1]
+
+    def shrunk_slopes(self, cross: Array, shrinkage: Array) -> Array:
+        """Slopes that keep the share `shrinkage` (split, component, candidate) of each component's."""
+        variances, directions = self.spectrum
+        along = (cross[:, None, :] @ directions)[:, 0]
+        unshrunk = np.divide(along, variances, out=np.zeros_like(along), where=variances > 0)
+        return directions @ (unshrunk[..., None] * shrinkage)
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Candidate fits, from the most regularised to the least."""
+
+    slopes: Array  # (split, covariate, candidate)
+    dof: Array  # of each candidate, on the whole arm
+    settings: Array  # each candidate's penalty, or number of components
+
+
+# From the splits, and the outcome's covariance with each covariate in each, to the candidates.
+PathMaker = Callable[[Splits, Array], Path]
+
+
+@dataclass(frozen=True, eq=False)
+class Tuned:
+    fit: Fit
+    setting: float
+
+
+def tune(contrast: Contrast, arm: str, make_path: PathMaker) -> Tuned:
+    """The candidate with the least held-out squared error, fitted on the whole arm."""
+    sample, parts = contrast.sample, contrast.parts
+    if not sample.covariates:
+        raise Unavailable("there are no covariates")
+    sample.require_pairs(sample.covariate_index, parts)
+    if len(sample.arms[arm].folds) < 2 or contrast.moments(arm).count < UNITS_PER_SLOPE:
+        raise Unavailable("there are too few units to cross-validate")
+    splits = sample.shared((Splits, arm), lambda: Splits(sample.arms[arm], sample.covariate_index))
+
+    weights = linearised(contrast, arm)
+    path = make_path(splits, splits.training[..., parts] @ weights)
+    trained = path.slopes[:-1]
+    held_out_cross = (splits.held_out[..., parts] @ weights)[..., None]
+    # The outcome's own sum of squares is the same for every candidate, and is left out.
+    errors = (trained * (splits.held_out_gram @ trained - 2 * held_out_cross)).sum(axis=(0, 1))
+    errors[path.dof > contrast.moments(arm).count / UNITS_PER_SLOPE] = np.inf
+    # Near-ties go to the simpler fit, so that rounding never decides.
+    best = int(np.argmax(errors <= errors.min() + 1e-10 * abs(errors.min())))
+
+    slopes = np.zeros((len(parts), len(splits.covariates)))
+    slopes[0] = path.slopes[-1, :, best] * splits.scale / weights[0]  # the numerator carries a ratio's fit
+    return Tuned(Fit.on(contrast, splits.covariates, slopes, path.dof[best]), path.settings[best])

@@ -1,0 +1,51 @@
+"""The delta method: smooth functions of the arms' mean vectors, which are independent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tightlift.errors import Unavailable
+from tightlift.stats.moments import ROUNDING, Array
+from tightlift.stats.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A value with its gradient, shaped (layer, arm, feature). Layers add variance independently."""
+
+    value: float
+    gradient: Array
+
+    def __add__(self, other: Estimate) -> Estimate:
+        return Estimate(self.value + other.value, self.gradient + other.gradient)
+
+    def __sub__(self, other: Estimate) -> Estimate:
+        return Estimate(self.value - other.value, self.gradient - other.gradient)
+
+    def __abs__(self) -> Estimate:
+        return self if self.value >= 0 else Estimate(-self.value, -self.gradient)
+
+    def __truediv__(self, other: Estimate) -> Estimate:
+        if other.value == 0:
+            raise Unavailable("the denominator's mean is zero")
+        ratio = self.value / other.value
+        return Estimate(ratio, (self.gradient - ratio * other.gradient) / other.value)
+
+
+def covariance_by_arm(sample: Sample, estimates: Sequence[Estimate]) -> Array:
+    """What each arm adds to the estimates' joint covariance, shaped (arm, estimate, estimate)."""
+    gradients = np.array([estimate.gradient for estimate in estimates])
+    covariances = sample.covariance_of_means
+    used = np.flatnonzero(gradients.any(axis=(0, 1, 2)))
+    if 4 * len(used) < len(sample.features):
+        gradients, covariances = gradients[..., used], covariances[:, used[:, None], used]
+    rows = gradients.transpose(1, 2, 0, 3)
+    by_arm = (rows @ covariances @ rows.swapaxes(-1, -2)).sum(axis=0)
+
+    deviations = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+    largest_possible = ((np.abs(rows) @ deviations[..., None]) ** 2).sum(axis=0)[..., 0]
+    varies = np.diagonal(by_arm, axis1=1, axis2=2) > ROUNDING * largest_possible
+    return by_arm * varies[:, :, None] * varies[:, None, :]
