@@ -1,0 +1,32 @@
+name: tightlift
+version: "0.1.0"
+config-version: 2
+require-dbt-version: [">=1.10.5", "<2.0.0"]
+profile: tightlift
+
+model-paths: [models, python_models]
+test-paths: [tests/dbt]
+
+models:
+  tightlift:
+    +tags: [tightlift]
+    +materialized: table
+    +pre-hook: "{{ tightlift.before_model() }}"
+    +post-hook: "{{ tightlift.after_model() }}"
+    marts:
+      +tags: [tightlift_public]
+      +access: public
+    planning: &python_models
+      +materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
+        else 'tightlift_python' }}
+    estimation: *python_models
+    findings:
+      <<: *python_models
+      +tags: [tightlift_public]
+      +access: public
+
+# Only the demo project turns these on.
+seeds:
+  tightlift:
+    +enabled: false

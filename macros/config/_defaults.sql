@@ -1,0 +1,30 @@
+{#- Every var, without its `tightlift__` prefix, with its default. -#}
+{% macro _defaults() %}
+    {{ return({
+        'assignments': none,
+        'facts': {},
+        'metrics': {},
+        'experiments': none,
+        'triggers': {},
+        'in_experiment': none,
+        'history': none,
+        'methods': ['difference', 'cuped', 'ridge'],
+        'headline': none,
+        'inference': none,
+        'alpha': 0.05,
+        'planned_units': 10000,
+        'target_lift': none,
+        'correction': 'holm',
+        'lookback_days': 30,
+        'late_days': 3,
+        'idle_days': 30,
+        'as_of': none,
+        'rebuild': false,
+        'tweedie': {},
+        'training_units': 100000,
+        'aa_tests': false,
+        'planning': {},
+        'severity': 'warn',
+        'stream_moments': true,
+    }) }}
+{% endmacro %}

@@ -1,0 +1,77 @@
+{#- The keys that each metric type takes, beside `type`, `better` and `description`. -#}
+{% macro _metric_types() %}
+    {% set unit_keys = ['fact', 'where', 'window', 'pre', 'prediction', 'decompose'] %}
+    {{ return({
+        'sum': unit_keys + ['value', 'value_sql', 'cap', 'nulls'],
+        'count': unit_keys + ['cap'],
+        'count_distinct': unit_keys + ['value', 'value_sql', 'cap'],
+        'conversion': unit_keys + ['value', 'value_sql', 'nulls'],
+        'retention': unit_keys,
+        'funnel': ['steps', 'window', 'pre', 'prediction', 'decompose'],
+        'ratio': ['numerator', 'denominator', 'decompose'],
+        'quantile': ['of', 'q'],
+    }) }}
+{% endmacro %}
+
+
+{% macro _blank_metric() %}
+    {{ return({
+        'type': 'sum', 'better': 'higher', 'description': none, 'fact': none, 'value': none, 'value_sql': none,
+        'where': none, 'window': none, 'numerator': none, 'denominator': none, 'steps': none, 'of': none,
+        'q': none, 'cap': none, 'nulls': 'zero', 'pre': none, 'prediction': none, 'decompose': none,
+    }) }}
+{% endmacro %}
+
+
+{% macro _read_metrics(given, facts, assignments) %}
+    {% do tightlift._mapping('tightlift__metrics', given) %}
+    {% do tightlift._within_limit('tightlift__metrics', given | length, 'metrics') %}
+    {% if given and assignments.name is none %}
+        {% do tightlift._refuse('tightlift__assignments', 'is required beside tightlift__metrics.') %}
+    {% elif not given and assignments.name is not none %}
+        {% do tightlift._refuse('tightlift__metrics', 'must declare at least one metric.') %}
+    {% endif %}
+
+    {% set types, blank, metrics = tightlift._metric_types(), tightlift._blank_metric(), {} %}
+    {% for name, spec in given.items() %}
+        {% set key = 'tightlift__metrics.' ~ name %}
+        {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}
+        {% do tightlift._one_of(key ~ '.type', metric.type, types, 'type') %}
+        {% do tightlift._one_of(key ~ '.better', metric.better, ['higher', 'lower']) %}
+        {% for each in spec if each not in types[metric.type] + ['type', 'better', 'description'] %}
+            {% do tightlift._refuse(
+                key ~ '.' ~ each, 'does not apply to type ' ~ metric.type ~ ', which takes ' ~ types[metric.type] | join(', ') ~ '.'
+            ) %}
+        {% endfor %}
+        {% do tightlift._texts(key, metric, ['description', 'value', 'value_sql', 'where', 'pre', 'prediction']) %}
+        {% do metric.update({'derived': metric.type in ['ratio', 'quantile']}) %}
+        {% if not metric.derived %}
+            {% do tightlift._read_unit_metric(metric, facts) %}
+        {% endif %}
+        {% do metrics.update({name: metric}) %}
+    {% endfor %}
+
+    {% for metric in metrics.values() if metric.derived %}
+        {% for role in (['numerator', 'denominator'] if metric.type == 'ratio' else ['of']) %}
+            {% do tightlift._require_unit_metric(metric.key ~ '.' ~ role, metric[role], metrics) %}
+        {% endfor %}
+        {% if metric.type == 'quantile' %}
+            {% do metric.update({'q': tightlift._number(metric.key ~ '.q', metric.q, above=0, below=1)}) %}
+        {% elif metric.numerator == metric.denominator %}
+            {% do tightlift._refuse(metric.key ~ '.denominator', 'is the same metric as the numerator.') %}
+        {% endif %}
+    {% endfor %}
+    {% for metric in metrics.values() if metric.decompose is not none %}
+        {% do metric.update({'decompose': tightlift._read_decomposition(metric, metrics)}) %}
+    {% endfor %}
+    {{ return(metrics) }}
+{% endmacro %}
+
+
+{% macro _require_unit_metric(key, name, metrics) %}
+    {% if name is none %}
+        {% do tightlift._refuse(key, 'is required.') %}
+    {% elif metrics[tightlift._one_of(key, name, metrics, 'metric')].derived %}
+        {% do tightlift._refuse(key, "is '" ~ name ~ "', a " ~ metrics[name].type ~ ', which has no value for each unit.') %}
+    {% endif %}
+{% endmacro %}

@@ -1,0 +1,62 @@
+{% macro _read_settings() %}
+    {% set defaults = tightlift._defaults() %}
+    {% set settings = {} %}
+    {% for name, default in defaults.items() %}
+        {% set key = 'tightlift__' ~ name %}
+        {% set given = var(key, none) %}
+        {% do settings.update({name: default if given is none else given}) %}
+        {#- dbt cannot list vars, so the likely slips are looked up one by one. -#}
+        {% for slip in ['tightlift_' ~ name, key[:-1], key ~ 's'] if var(slip, none) is not none %}
+            {% do tightlift._refuse(slip, "is not a known var. Did you mean '" ~ key ~ "'?") %}
+        {% endfor %}
+    {% endfor %}
+
+    {% for name, bounds in {
+        'alpha': {'above': 0, 'at_most': 0.5},
+        'planned_units': {'at_least': 1, 'whole': true},
+        'target_lift': {'above': 0},
+        'lookback_days': {'at_least': 0, 'whole': true},
+        'late_days': {'at_least': 0, 'whole': true},
+        'idle_days': {'at_least': 0, 'whole': true},
+        'training_units': {'at_least': 100, 'whole': true},
+    }.items() if settings[name] is not none %}
+        {% do settings.update({name: tightlift._number('tightlift__' ~ name, settings[name], **bounds)}) %}
+    {% endfor %}
+
+    {% for name, choices in {
+        'inference': ['sequential', 'fixed'],
+        'correction': ['holm', 'bh', 'none'],
+        'severity': ['warn', 'error'],
+    }.items() if settings[name] is not none %}
+        {% do tightlift._one_of('tightlift__' ~ name, settings[name], choices) %}
+    {% endfor %}
+
+    {% for name in ['experiments', 'history'] if settings[name] is not none %}
+        {% set given = {'model': settings[name]} if settings[name] is string else settings[name] %}
+        {% set table = tightlift._with_defaults('tightlift__' ~ name, given, {'model': none, 'source': none}) %}
+        {% do tightlift._names_one_relation('tightlift__' ~ name, table) %}
+        {% do settings.update({name: dict(table, key='tightlift__' ~ name)}) %}
+    {% endfor %}
+
+    {% do tightlift._flag('tightlift__stream_moments', settings.stream_moments) %}
+    {% if settings.rebuild is not boolean %}
+        {% do settings.update({'rebuild': tightlift._names('tightlift__rebuild', settings.rebuild)}) %}
+    {% endif %}
+    {% if settings.as_of is not none %}
+        {% do settings.update({'as_of': tightlift._read_date('tightlift__as_of', settings.as_of)}) %}
+    {% endif %}
+    {{ return(settings) }}
+{% endmacro %}
+
+
+{% macro _read_date(key, value) %}
+    {% set parts = modules.re.fullmatch('([12][0-9]{3})-([0-9]{2})-([0-9]{2})([ T][0-9:.]+(Z|[+]00:?00)?)?', value | string | trim) %}
+    {% if parts and 1 <= parts[2] | int <= 12 %}
+        {% set month_start = modules.datetime.date(parts[1] | int, parts[2] | int, 1) %}
+        {% set date = month_start + modules.datetime.timedelta(days=parts[3] | int - 1) %}
+        {% if date.month == month_start.month %}
+            {{ return(date.isoformat()) }}
+        {% endif %}
+    {% endif %}
+    {% do tightlift._refuse(key, "must be a date in UTC, such as 2026-03-04, not '" ~ value ~ "'.") %}
+{% endmacro %}

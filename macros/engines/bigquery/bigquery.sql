@@ -1,0 +1,40 @@
+{% macro bigquery__type_double() %}
+    {{ return('float64') }}
+{% endmacro %}
+
+{% macro bigquery__epoch_micros(expression, kind) %}
+    {{ return('unix_micros(cast(' ~ expression ~ ' as timestamp))') }}
+{% endmacro %}
+
+{% macro bigquery__text_literal(text) %}
+    {{ return(tightlift._backslash_literal(text)) }}
+{% endmacro %}
+
+{% macro bigquery__quote_name(name) %}
+    {{ return('`' ~ name | replace('\\', '\\\\') | replace('`', '\\`') ~ '`') }}
+{% endmacro %}
+
+{% macro bigquery__md5_number(text) %}
+    {{ return("cast('0x' || substr(to_hex(md5(" ~ text ~ ')), 1, 8) as int64)') }}
+{% endmacro %}
+
+{% macro bigquery__row_hash(expressions) %}
+    {{ return('(farm_fingerprint(to_json_string(struct(' ~ expressions | join(', ') ~ '))) >> 1)') }}
+{% endmacro %}
+
+{#- BigQuery's exact percentile is not an aggregate. -#}
+{% macro bigquery__percentile(expression, share) %}
+    {{ return('approx_quantiles(' ~ expression ~ ', 10000)[offset(' ~ (share * 10000) | round | int ~ ')]') }}
+{% endmacro %}
+
+{% macro bigquery__select_values(names, rows) -%}
+    select * from unnest([
+        {%- for row in rows %}
+        struct({% for cell in row %}{{ cell }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}{% endfor %}){{ ',' if not loop.last }}
+        {%- endfor %}
+    ])
+{%- endmacro %}
+
+{% macro bigquery__replace_looks(relation, fresh) %}
+    {{ return(tightlift._replace_looks_in_transaction(relation, fresh)) }}
+{% endmacro %}

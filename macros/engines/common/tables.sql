@@ -1,0 +1,59 @@
+{% macro before_model() %}
+    {{ return(adapter.dispatch('before_model', 'tightlift')()) }}
+{% endmacro %}
+
+{% macro default__before_model() %}
+    {{ return('') }}
+{% endmacro %}
+
+
+{% macro after_model() %}
+    {{ return(adapter.dispatch('after_model', 'tightlift')()) }}
+{% endmacro %}
+
+{% macro default__after_model() %}
+    {{ return('') }}
+{% endmacro %}
+
+
+{#- How many doubles fit in a stored row. -#}
+{% macro widest_table() %}
+    {{ return(adapter.dispatch('widest_table', 'tightlift')()) }}
+{% endmacro %}
+
+{% macro default__widest_table() %}
+    {{ return(10000) }}
+{% endmacro %}
+
+
+{% macro create_history(relation, sql) %}
+    {{ return(adapter.dispatch('create_history', 'tightlift')(relation, sql)) }}
+{% endmacro %}
+
+{% macro default__create_history(relation, sql) %}
+    {{ return(get_create_table_as_sql(false, relation, sql)) }}
+{% endmacro %}
+
+
+{#- Statements that put the looks in `fresh` in place of the stored ones: all of them, or none. -#}
+{% macro replace_looks(relation, fresh) %}
+    {{ return(adapter.dispatch('replace_looks', 'tightlift')(relation, fresh)) }}
+{% endmacro %}
+
+{% macro default__replace_looks(relation, fresh) %}
+    {% set sql %}
+        delete from {{ relation }} as stored
+        where exists (
+            select 1 from {{ fresh }} as fresh
+            where {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+        );
+        insert into {{ relation }} select * from {{ fresh }};
+    {% endset %}
+    {{ return(sql) }}
+{% endmacro %}
+
+
+{#- For engines on which dbt opens no transaction of its own. -#}
+{% macro _replace_looks_in_transaction(relation, fresh) %}
+    {{ return('begin transaction; ' ~ tightlift.default__replace_looks(relation, fresh) ~ ' commit;') }}
+{% endmacro %}

@@ -1,0 +1,23 @@
+{% macro duckdb__any_as_double(expression) %}
+    {{ return('cast(' ~ expression ~ ' as double)') }}
+{% endmacro %}
+
+{% macro duckdb__epoch_micros(expression, kind) %}
+    {{ return('epoch_us(' ~ expression ~ ')') }}
+{% endmacro %}
+
+{% macro duckdb__md5_number(text) %}
+    {{ return("cast('0x' || substr(md5(" ~ text ~ '), 1, 8) as bigint)') }}
+{% endmacro %}
+
+{% macro duckdb__row_hash(expressions) %}
+    {{ return('cast(hash(hash(' ~ expressions | join(', ') ~ ')) >> 1 as bigint)') }}
+{% endmacro %}
+
+{% macro duckdb__unpivot(source, kept, amounts) %}
+    select
+        {{ kept | join(', ') }},
+        unnest([{{ amounts | join(', ') }}]) as slot,
+        unnest([{{ amounts.values() | join(', ') }}]) as amount
+    from {{ source }}
+{% endmacro %}

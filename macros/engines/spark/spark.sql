@@ -1,0 +1,81 @@
+{#- Databricks inherits these. -#}
+
+{% macro spark__type_double() %}
+    {{ return('double') }}
+{% endmacro %}
+
+{% macro spark__column_kind(type_name) %}
+    {{ return('instant' if type_name == 'timestamp' else tightlift.default__column_kind(type_name)) }}
+{% endmacro %}
+
+{% macro spark__any_as_double(expression) %}
+    {{ return('cast(' ~ expression ~ ' as double)') }}
+{% endmacro %}
+
+{% macro spark__epoch_micros(expression, kind) %}
+    {% if kind == 'date' %}
+        {{ return('unix_date(' ~ expression ~ ') * ' ~ tightlift.micros_in(1)) }}
+    {% elif kind == 'timestamp' %}
+        {{ return("timestampdiff(microsecond, timestamp_ntz '1970-01-01 00:00:00', " ~ expression ~ ')') }}
+    {% endif %}
+    {{ return('unix_micros(' ~ expression ~ ')') }}
+{% endmacro %}
+
+{#- Spark substitutes ${name} even inside a string. -#}
+{% macro spark__text_literal(text) %}
+    {{ return(tightlift._backslash_literal(text) | replace('$', '\\u0024')) }}
+{% endmacro %}
+
+{% macro spark__quote_name(name) %}
+    {{ return('`' ~ name | replace('`', '``') ~ '`') }}
+{% endmacro %}
+
+{% macro spark__md5_number(text) %}
+    {{ return('cast(conv(substr(md5(' ~ text ~ '), 1, 8), 16, 10) as bigint)') }}
+{% endmacro %}
+
+{% macro spark__row_hash(expressions) %}
+    {{ return('shiftrightunsigned(xxhash64(' ~ expressions | join(', ') ~ '), 1)') }}
+{% endmacro %}
+
+{#- Spark stops generating code above 100 fields, keys included. -#}
+{% macro spark__most_aggregates() %}
+    {{ return(90) }}
+{% endmacro %}
+
+{% macro spark__percentile(expression, share) %}
+    {{ return('percentile(' ~ expression ~ ', ' ~ share ~ ')') }}
+{% endmacro %}
+
+{% macro spark__unpivot(source, kept, amounts) %}
+    select {{ kept | join(', ') }}, slot, amount
+    from {{ source }}
+    lateral view explode(map(
+        {%- for slot, amount in amounts.items() %}{{ slot }}, {{ amount }}{{ ', ' if not loop.last }}{% endfor -%}
+    )) long_rows as slot, amount
+{% endmacro %}
+
+{% macro spark__create_history(relation, sql) %}
+    {{ return(
+        'create table ' ~ relation ~ ' using ' ~ (config.get('file_format') or 'parquet')
+        ~ ' partitioned by (look) as ' ~ sql
+    ) }}
+{% endmacro %}
+
+{#- Plain Spark cannot delete rows, so each look's partition is rewritten with the other experiments' rows kept. -#}
+{% macro spark__replace_looks(relation, fresh) %}
+    {% do run_query('set spark.sql.sources.partitionOverwriteMode = dynamic') %}
+    {% set sql %}
+        insert overwrite table {{ relation }}
+        select * from {{ fresh }}
+        union all
+        select * from {{ relation }} as stored
+        where
+            stored.look in (select look from {{ fresh }})
+            and not exists (
+                select 1 from {{ fresh }} as fresh
+                where {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+            )
+    {% endset %}
+    {{ return(sql) }}
+{% endmacro %}

@@ -1,0 +1,56 @@
+{#- True while models are being built, when the relations upstream exist and may be queried. -#}
+{% macro is_building() %}
+    {{ return(execute and flags.WHICH in ['build', 'run', 'retry']) }}
+{% endmacro %}
+
+
+{#- One of the user's relations, with the kind of each column once that can be known. -#}
+{% macro open_table(spec) %}
+    {% set relation = ref(spec.model) if spec.model is not none else source(spec.source[0], spec.source[1]) %}
+    {% set table = {'relation': relation, 'key': spec.key, 'kinds': none} %}
+    {% if tightlift.is_building() %}
+        {% if relation.is_cte %}
+            {% do tightlift._refuse(spec.key ~ '.model', 'is ephemeral, so its column types are unknown. Make it a view.') %}
+        {% endif %}
+        {% set kinds = {} %}
+        {% for column in adapter.get_columns_in_relation(relation) %}
+            {% do kinds.update({column.name: tightlift.column_kind(column.dtype | lower)}) %}
+        {% endfor %}
+        {% if not kinds %}
+            {% do tightlift._refuse(spec.key, 'names ' ~ relation ~ ', which does not exist. Build it first.') %}
+        {% endif %}
+        {% do table.update({'kinds': kinds}) %}
+    {% endif %}
+    {{ return(table) }}
+{% endmacro %}
+
+
+{#- A column as {sql, kind}, found by its exact name or else in any letter case. -#}
+{% macro find_column(table, name, key, kinds=none, called=none) %}
+    {% if table.kinds is none %}
+        {{ return({'sql': tightlift.quote_name(name), 'kind': 'unknown'}) }}
+    {% endif %}
+    {% set found = [name] if name in table.kinds else [] %}
+    {% if not found %}
+        {% for candidate in table.kinds if candidate | lower | trim == name | lower | trim %}
+            {% do found.append(candidate) %}
+        {% endfor %}
+    {% endif %}
+    {% if found | length != 1 %}
+        {% do tightlift._refuse(
+            key, "names '" ~ name ~ "', which is no column of " ~ table.relation ~ '. ' ~ tightlift._nearest(name, table.kinds)
+        ) %}
+    {% endif %}
+
+    {% set column = {'sql': tightlift.quote_name(found[0]), 'kind': table.kinds[found[0]]} %}
+    {% if kinds is none or column.kind in kinds %}
+        {{ return(column) }}
+    {% endif %}
+    {#- A seed's empty column has an arbitrary type, which is no mistake. -#}
+    {% if run_query('select 1 as found from ' ~ table.relation ~ ' where ' ~ column.sql ~ ' is not null limit 1').rows %}
+        {% do tightlift._refuse(
+            key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ' ~ column.kind ~ ' values. Cast it in ' ~ table.relation ~ '.'
+        ) %}
+    {% endif %}
+    {{ return(dict(column, kind='empty')) }}
+{% endmacro %}

@@ -1,0 +1,30 @@
+{#- A Python model on an adapter that cannot run one. `tightlift build` runs it in dbt's own process. -#}
+{% materialization tightlift_python, default, supported_languages=['python'] %}
+    {% if env_var('TIGHTLIFT_RUNNER', '') != 'on' %}
+        {% do exceptions.raise_compiler_error(
+            'dbt cannot run Python models on ' ~ target.type ~ '. Run `tightlift build` in place of `dbt build`; '
+            ~ 'it takes the same arguments.'
+        ) %}
+    {% endif %}
+    {% set existing = load_cached_relation(this) %}
+    {% set relation = this.incorporate(type='table') %}
+    {% set fresh = make_intermediate_relation(relation, '__new') %}
+
+    {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
+    {{ run_hooks(pre_hooks, inside_transaction=false) }}
+    {{ run_hooks(pre_hooks, inside_transaction=true) }}
+
+    {% call statement('main', language='python') -%}
+{{ compiled_code }}
+
+session.create_table({{ tojson(fresh | string) }}, model(dbtObj(str), session))
+    {%- endcall %}
+
+    {% if existing is not none %}
+        {% do adapter.drop_relation(existing) %}
+    {% endif %}
+    {% do adapter.rename_relation(fresh, relation) %}
+
+    {% do tightlift._finish_table(relation, should_revoke(existing, full_refresh_mode=true)) %}
+    {{ return({'relations': [relation]}) }}
+{% endmaterialization %}

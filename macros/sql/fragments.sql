@@ -1,0 +1,44 @@
+{#- `expression as name, ...` from a mapping of names to expressions. -#}
+{% macro select_list(columns) %}
+    {% set items = [] %}
+    {% for name, expression in columns.items() %}
+        {% do items.append(expression ~ ' as ' ~ name) %}
+    {% endfor %}
+    {{ return(items | join(',\n    ')) }}
+{% endmacro %}
+
+
+{#- `, prefix.name` for each name: columns to follow a list that is already there. -#}
+{% macro also(names, prefix=none) %}
+    {% set separator = ',\n    ' ~ (prefix ~ '.' if prefix else '') %}
+    {{ return(separator ~ names | join(separator) if names else '') }}
+{% endmacro %}
+
+
+{% macro same(left, right, names) -%}
+    {% for name in names %}{{ left }}.{{ name }} = {{ right }}.{{ name }}{{ ' and ' if not loop.last }}{% endfor %}
+{%- endmacro %}
+
+
+{% macro from_nothing() -%}
+    from (select 1 as one) as no_rows where 1 = 0
+{%- endmacro %}
+
+
+{% macro double(expression) %}
+    {{ return('cast(' ~ expression ~ ' as ' ~ tightlift.type_double() ~ ')') }}
+{% endmacro %}
+
+
+{#- A query of literal rows. Strings become text, and numbers stay numbers. -#}
+{% macro literal_rows(names, rows) %}
+    {% set rendered = [] %}
+    {% for row in rows %}
+        {% set cells = [] %}
+        {% for cell in row %}
+            {% do cells.append(tightlift.text_literal(cell) if cell is string else cell) %}
+        {% endfor %}
+        {% do rendered.append(cells) %}
+    {% endfor %}
+    {{ return(tightlift.select_values(names, rendered)) }}
+{% endmacro %}
