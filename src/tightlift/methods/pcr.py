@@ -4,6 +4,7 @@ import numpy as np
 
 from tightlift.stats.adjustment import Fit
 from tightlift.stats.cross_validation import Path, Splits, tune
+from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
 from tightlift.stats.sample import Contrast
 
@@ -11,8 +12,10 @@ from tightlift.stats.sample import Contrast
 def pcr_path(splits: Splits, cross: Array) -> Path:
     variances = splits.spectrum[0]
     components = np.arange(np.count_nonzero(variances[-1]) + 1, dtype=float)
-    kept = np.arange(variances.shape[1])[:, None] < components
-    return Path(splits.shrunk_slopes(cross, kept.astype(float)), components, components)
+    # Components of equal variance enter together: which comes first is decided by rounding alone.
+    larger = (variances[:, None, :] > variances[:, :, None] + COLLINEAR).sum(axis=2)
+    kept = (larger[..., None] < components).astype(float)
+    return Path(splits.shrunk_slopes(cross, kept), (variances[-1] > 0) @ kept[-1], components)
 
 
 def pcr(contrast: Contrast, arm: str) -> Fit:

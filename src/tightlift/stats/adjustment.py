@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tightlift.errors import Unavailable
 from tightlift.stats.comparison import Comparison, welch_dof
 from tightlift.stats.delta import Estimate, covariance_by_arm
 from tightlift.stats.moments import ROUNDING, Array, Indices
@@ -75,9 +76,14 @@ def linearised(contrast: Contrast, arm: str) -> Array:
 
 
 def compare(contrast: Contrast, method: LinearMethod) -> Comparison:
+    if min(contrast.moments(arm).count for arm in contrast.arms) < 2:
+        raise Unavailable("an arm has fewer than two units")
     fits = {arm: method(contrast, arm) for arm in contrast.arms}
     control, treatment = (adjusted_mean(contrast, arm, fits[arm]) for arm in contrast.arms)
     effect = treatment - control
+    if contrast.sample.stored is not None:
+        used = np.flatnonzero((np.abs(control.gradient) + np.abs(treatment.gradient)).any(axis=(0, 1)))
+        contrast.sample.require_pairs(used, used)
     by_arm = covariance_by_arm(contrast.sample, [control, effect])
     fitted = np.array([fits[arm].fitted if arm in fits else 0.0 for arm in contrast.sample.arms])
     return Comparison(

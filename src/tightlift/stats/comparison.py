@@ -32,7 +32,8 @@ class Comparison:
         if abs(self.control) <= 2 * math.sqrt(max(self.covariance[0, 0], 0)):
             raise Unavailable("the control mean is within two standard errors of zero")
         gradient = np.array([-self.effect / self.control, 1]) / abs(self.control)
-        return self.effect / abs(self.control), math.sqrt(max(gradient @ self.covariance @ gradient, 0))
+        variance = float(gradient @ self.covariance @ gradient)
+        return self.effect / abs(self.control), math.sqrt(max(variance, 0))
 
 
 def welch_dof(variances: Array, dofs: Array) -> float:

@@ -8,7 +8,7 @@ from scipy import special
 
 from tightlift.stats.comparison import of_independent_arms
 from tightlift.stats.intervals import fixed_p_value
-from tightlift.stats.moments import Array
+from tightlift.stats.moments import ROUNDING, Array
 
 
 def sample_ratio_p_value(counts: Sequence[float], weights: Sequence[float]) -> float:
@@ -37,9 +37,12 @@ def mann_whitney_p_value(wins: float, ties: float, first: float, second: float) 
     `wins` is the U statistic, and `ties` sums t^3 - t over the groups of t equal values.
     """
     total = first + second
-    variance = first * second / 12 * (total + 1 - ties / (total * (total - 1)))
-    if variance <= 0:
+    if min(first, second) < 1:
         return None
+    untied = total + 1 - ties / (total * (total - 1))
+    if untied <= ROUNDING * total:
+        return None
+    variance = first * second / 12 * untied
     return fixed_p_value(max(abs(wins - first * second / 2) - 0.5, 0) / math.sqrt(variance))
 
 

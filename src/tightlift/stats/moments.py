@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +24,10 @@ class Moments:
 
     @classmethod
     def of_rows(cls, rows: Array) -> Moments:
-        mean = rows.mean(axis=0)
-        centred = rows - mean
-        return cls(len(rows), mean, centred.T @ centred)
+        centred = rows - rows[0]  # so that a constant is exactly zero before it is summed
+        gap = centred.mean(axis=0)
+        centred = centred - gap
+        return cls(len(rows), rows[0] + gap, centred.T @ centred)
 
     @classmethod
     def of_products(cls, products: Array) -> Moments:
@@ -63,7 +65,10 @@ def merge(parts: Sequence[Moments]) -> Moments:
     means = np.array([part.mean for part in parts])
     mean = means[0] + counts @ (means - means[0]) / counts.sum()
     gaps = means - mean
-    within = np.sum([part.comoment for part in parts], axis=0)
+    within = reduce(np.add, (part.comoment for part in parts))
     merged = Moments(counts.sum(), mean, within + (gaps.T * counts) @ gaps)
-    # A constant's means may differ in their last digits from group to group.
-    return merged.without_rounding(np.where(np.diag(within) > 0, 0, 1e-4 * merged.count * mean**2))
+    if within.diagonal().all():
+        return merged
+    # A constant's means differ from group to group by what summing it lost, which grows with the count.
+    lost = min(max(counts.max() * np.finfo(float).eps, ROUNDING), 1e-8) * mean
+    return merged.without_rounding(np.where(within.diagonal() > 0, 0, merged.count * lost**2 / ROUNDING))
