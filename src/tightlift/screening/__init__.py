@@ -1,0 +1,7 @@
+"""The choice of in-experiment covariates, which must be ones that treatments do not move."""
+
+from tightlift.screening.evidence import ArmSummary, PastComparison
+from tightlift.screening.selection import Choice, Rules, screen
+from tightlift.screening.steps import Step, variance_steps
+
+__all__ = ["ArmSummary", "Choice", "PastComparison", "Rules", "Step", "screen", "variance_steps"]
