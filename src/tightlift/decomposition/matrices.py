@@ -1,0 +1,30 @@
+"""Checks of covariance matrices, whatever the scale of their components."""
+
+import numpy as np
+
+from tightlift.stats.least_squares import inverse_scale, whitening
+from tightlift.stats.moments import ROUNDING, Array
+
+# On the correlation scale. It lets through a singular matrix that was stored in single precision.
+STORAGE_ERROR = 1e-6
+
+
+def is_covariance(matrix: Array) -> bool:
+    """Whether a square matrix is finite, symmetric and positive semi-definite."""
+    if not np.isfinite(matrix).all():
+        return False
+    scale = inverse_scale(matrix)
+    correlation = matrix * np.outer(scale, scale)
+    return bool(
+        not (matrix[scale == 0].any() or matrix[:, scale == 0].any())
+        and np.abs(correlation - correlation.T).max() <= STORAGE_ERROR
+        and np.linalg.eigvalsh(correlation)[0] >= -STORAGE_ERROR
+    )
+
+
+def is_singular(covariance: Array) -> bool:
+    """Whether a component is constant, or follows exactly from the others."""
+    variances = np.diag(covariance)
+    return bool(
+        variances.min() <= ROUNDING * variances.max() or whitening(covariance).shape[1] < len(covariance)
+    )
