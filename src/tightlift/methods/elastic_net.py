@@ -46,7 +46,14 @@ def _solve(variances: Array, directions: Array, cross: Array, penalties: Array, 
         # Any slopes give a valid estimate, so a fit just short of this tolerance is no fault.
         warnings.filterwarnings("ignore", "Objective did not converge")
         return linear_model.enet_path(
-            rows, outcome, l1_ratio=l1_ratio, alphas=penalties, precompute=False, tol=1e-12, check_input=False
+            rows,
+            outcome,
+            l1_ratio=l1_ratio,
+            alphas=penalties,
+            precompute=np.ascontiguousarray(rows.T @ rows),
+            Xy=rows.T @ outcome,
+            tol=1e-12,
+            check_input=False,
         )[1]
 
 

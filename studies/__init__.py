@@ -1,0 +1,1 @@
+"""Seeded simulations behind the figures in the docs. Run one with `python -m studies.NAME`."""
