@@ -1,0 +1,69 @@
+"""The estimators for a trigger that is logged in control as well as in treatment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tightlift.fitting import stored
+from tightlift.fitting.derived import derived_sample
+from tightlift.fitting.driver import Batch
+from tightlift.fitting.requests import Fitting
+from tightlift.fitting.units import Units
+from tightlift.stats.comparison import Comparison
+from tightlift.stats.delta import Estimate
+from tightlift.triggers.evidence import Evidence, constant, product, require_triggered, require_untriggered
+from tightlift.triggers.features import TRIGGERED, Features, feature
+
+ASSUMPTION = "The treatment changes neither who triggers nor the outcome of a unit that does not."
+
+
+@dataclass(frozen=True, eq=False)
+class BothArmsJob:
+    """One metric, in all arms. Its result serves `trigger_dilute` and `trigger_two_sided`."""
+
+    units: Units
+    parts: Sequence[str]
+    trigger: str
+    residualise: bool = True
+
+    def fit(self, batch: Batch) -> Fitting[stored.Content]:
+        features = Features.of(self.units, self.parts, self.trigger, self.residualise)
+        formulas = dict.fromkeys(self.units.sample.arms, features.formulas)
+        return features.content((yield from derived_sample(self.units, formulas, self.parts)))
+
+
+def trigger_dilute(text: str, control: str, treatment: str) -> Comparison:
+    """The difference between the arms' triggered units, times the share that triggered."""
+    evidence = Evidence(stored.read(text), control, treatment, observed=(control, treatment))
+    require_triggered(*_counts(evidence))
+
+    def among_triggered(part: str, arm: str) -> Estimate:
+        return evidence.mean(feature("triggered_residual", part), arm) / evidence.mean(TRIGGERED, arm)
+
+    gaps = [among_triggered(part, treatment) - among_triggered(part, control) for part in evidence.parts]
+    return evidence.comparison([product(gap, evidence.share()) for gap in gaps], ASSUMPTION)
+
+
+def trigger_two_sided(text: str, control: str, treatment: str) -> Comparison:
+    """The plain difference, augmented by those in trigger rates and between the untriggered units."""
+    evidence = Evidence(stored.read(text), control, treatment, observed=(control, treatment))
+    require_triggered(*_counts(evidence))
+    require_untriggered(*_counts(evidence))
+
+    def among_untriggered(part: str, arm: str) -> Estimate:
+        share = evidence.mean(TRIGGERED, arm)
+        rest = evidence.residual(part, arm) - evidence.mean(feature("triggered_residual", part), arm)
+        return rest / (constant(1, share) - share)
+
+    augmentations = [evidence.difference(TRIGGERED)]
+    for part in evidence.parts:
+        gap = among_untriggered(part, treatment) - among_untriggered(part, control)
+        if evidence.informative(gap, part):
+            augmentations.append(gap)
+    return evidence.comparison(evidence.augmented(evidence.plain_effects(), augmentations), ASSUMPTION)
+
+
+def _counts(evidence: Evidence) -> tuple[list[float], list[float]]:
+    arms = evidence.observed
+    return [evidence.triggered(arm) for arm in arms], [evidence.sample.arms[arm].units for arm in arms]
