@@ -16,7 +16,7 @@ models:
     marts:
       +tags: [tightlift_public]
       +access: public
-    planning: &python_models
+    scheduling: &python_models
       +materialized: >-
         {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
         else 'tightlift_python' }}

@@ -61,7 +61,7 @@
         'headline': settings.headline or usual_headline,
         'usual_headline': usual_headline,
         'inference': settings.inference or ('sequential' if settings.assignments.timestamp else 'fixed'),
-        'needs_regression': 'regression' in needed,
+        'needs_regression': 'regression' in needed or trains,
         'needs_folds': 'folds' in needed,
         'needs_buckets': 'folds' in needed or trains or bootstraps or settings.aa_tests is not none,
     }) }}

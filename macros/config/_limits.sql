@@ -9,5 +9,6 @@
         'dimension_levels': 50,
         'segment_values': 250,
         'arms': 50,
+        'days': 1500,
     }) }}
 {% endmacro %}

@@ -20,7 +20,7 @@
     {% endif %}
     {% if spec.effect_covariance is not none %}
         {% set rows = [] %}
-        {% for row in spec.effect_covariance if spec.effect_covariance is sequence else [] %}
+        {% for row in (spec.effect_covariance if spec.effect_covariance is sequence else []) %}
             {% do rows.append(tightlift._numbers(key ~ '.effect_covariance', row, size)) %}
         {% endfor %}
         {% if rows | length != size %}

@@ -43,6 +43,8 @@
     {% if given.audience is not none
         and not settings.facts[tightlift._one_of(key ~ '.audience', given.audience, settings.facts, 'fact')].timed %}
         {% do tightlift._refuse(key ~ '.audience', 'needs a timestamp, as do the assignments.') %}
+    {% elif given.audience is not none and settings.assignments.cluster %}
+        {% do tightlift._refuse(key ~ '.audience', 'cannot plan a clustered experiment, because a fact names no cluster.') %}
     {% endif %}
     {% do options.update({'planning': dict(given, days=tightlift._number(key ~ '.days', given.days, at_least=1, whole=true))}) %}
     {{ return(options) }}

@@ -6,6 +6,7 @@
     {% set metrics = tightlift._read_metrics(settings.metrics, facts, assignments) %}
     {% do settings.update({
         'version': '0.1.0',
+        'format_version': 1,
         'limits': tightlift._limits(),
         'assignments': assignments,
         'facts': facts,

@@ -1,4 +1,4 @@
-{#- The facts that some metric, trigger or plan reads, by name. -#}
+{#- The facts that some metric or trigger reads, by name. -#}
 {% macro used_facts(settings) %}
     {% set used = {} %}
     {% for feature in settings.features.values() if feature.from_events %}

@@ -42,3 +42,23 @@
     {% endfor %}
     {{ return(tightlift.select_values(names, rendered)) }}
 {% endmacro %}
+
+
+{#- A double literal. Bare decimals would be read as exact numerics, which round differently. -#}
+{% macro exact(number) %}
+    {{ return(tightlift.double("'" ~ number ~ "'")) }}
+{% endmacro %}
+
+
+{% macro all_present(names, prefix=none) -%}
+    {% for name in names %}{{ prefix ~ '.' if prefix }}{{ name }} is not null{{ ' and ' if not loop.last }}{% endfor %}
+{%- endmacro %}
+
+
+{% macro sums_of(names, prefix) %}
+    {% set sums = [] %}
+    {% for name in names %}
+        {% do sums.append('sum(' ~ prefix ~ '.' ~ name ~ ') as ' ~ name) %}
+    {% endfor %}
+    {{ return(sums) }}
+{% endmacro %}

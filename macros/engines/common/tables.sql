@@ -16,6 +16,11 @@
 {% endmacro %}
 
 
+{% macro fits_a_table(columns) %}
+    {{ return(columns | length <= tightlift.widest_table()) }}
+{% endmacro %}
+
+
 {#- How many doubles fit in a stored row. -#}
 {% macro widest_table() %}
     {{ return(adapter.dispatch('widest_table', 'tightlift')()) }}

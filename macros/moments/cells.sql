@@ -1,0 +1,25 @@
+{#- A population's randomised rows, once for each cut, with the keys to group them by. Clusters are summed first. -#}
+{% macro cells(settings, plan) %}
+    {% set cut = tightlift.cuts(settings, 'design', with_buckets=settings.aa_tests is not none) %}
+    {% set columns = [] %}
+    {% for place in plan.places %}
+        {% if not settings.assignments.cluster %}
+            {% do columns.append('design.z' ~ place) %}
+        {% else %}
+            {% do columns.append((tightlift.double('count(*)') if place == plan.size else 'sum(design.z' ~ place ~ ')') ~ ' as z' ~ place) %}
+        {% endif %}
+    {% endfor %}
+    select
+        design.experiment_id, design.look, design.variant,
+        {{ cut.segment }} as segment, {{ cut.segment_value }} as segment_value, {{ cut.fold }} as fold
+        {{ tightlift.also(columns) }}
+    from {{ ref('int_tightlift__design') }} as design
+    {{ cut.join }}
+    where 1 = 1
+    {%- for name in plan.population.present %}
+        and design.z{{ settings.features[name].position }} is not null
+    {%- endfor %}
+    {%- if settings.assignments.cluster %}
+    group by 1, 2, 3, 4, 5, 6, design.cluster_id
+    {%- endif %}
+{% endmacro %}

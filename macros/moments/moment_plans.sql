@@ -1,0 +1,55 @@
+{#-
+    For each population, the pairs of features that the chosen methods need. `shared` features are
+    paired with every one of `places`; `pairs` lists the few others.
+-#}
+{% macro moment_plans(settings) %}
+    {% set features = settings.features %}
+    {% set covariates = features.values() | selectattr('role', 'eq', 'covariate') | map(attribute='position') | list %}
+    {% set shared = (covariates if settings.needs_regression else []) + tightlift.indicator_places(settings) %}
+    {% set roles = ['trigger', 'probability'] + (['prediction'] if settings.in_experiment else []) %}
+    {% do shared.extend(features.values() | selectattr('role', 'in', roles) | map(attribute='position')) %}
+    {% do shared.extend(tightlift.in_experiment_features(settings) | map(attribute='position')) %}
+    {% for trigger in settings.triggers.values() %}
+        {% for name in trigger.balance_on %}
+            {% do shared.append(features['value:' ~ name].position) %}
+        {% endfor %}
+    {% endfor %}
+    {% set size = tightlift.feature_places(settings).size %}
+    {% set shared = (shared + ([size] if settings.assignments.cluster else [])) | unique | sort %}
+
+    {% set plans = [] %}
+    {% for population in settings.populations.values() %}
+        {#- The balance check wants every covariate's mean and variance. -#}
+        {% set groups = covariates | batch(1) | list if population.name == '(all)' else [] %}
+        {% for name in population.metrics if settings.metrics[name].type != 'quantile' %}
+            {% set group = [] %}
+            {% for feature in tightlift._estimated_together(settings, settings.metrics[name]) %}
+                {% do group.append(features[feature].position) %}
+            {% endfor %}
+            {% do groups.append(group) %}
+        {% endfor %}
+
+        {% set pairs = [] %}
+        {% for group in groups %}
+            {% for one in group if one not in shared %}
+                {% for other in group if other >= one and other not in shared %}
+                    {% do pairs.append((one, other)) %}
+                {% endfor %}
+            {% endfor %}
+        {% endfor %}
+        {% do plans.append({
+            'population': population, 'shared': shared, 'size': size, 'pairs': pairs | unique | list,
+            'places': (groups | sum(start=[]) + shared) | unique | sort,
+        }) %}
+    {% endfor %}
+    {{ return(plans) }}
+{% endmacro %}
+
+
+{% macro _estimated_together(settings, metric) %}
+    {% set names = metric.parts + metric.pre_features + metric.prediction_features %}
+    {% for component in (metric.decompose.into if metric.decompose else []) %}
+        {% do names.extend(settings.metrics[component].parts) %}
+    {% endfor %}
+    {{ return(names) }}
+{% endmacro %}

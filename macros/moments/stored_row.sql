@@ -1,0 +1,28 @@
+{#- The columns of a row of tightlift__moments. Those in `kept` are selected by name, and keywords give SQL for others. -#}
+{% macro stored_row(statistic, value, kept=[]) %}
+    {% set everyone, nothing = tightlift.text_literal('(all)'), 'cast(null as ' ~ dbt.type_string() ~ ')' %}
+    {% set columns = {
+        'experiment_id': 'experiment_id', 'look': 'look', 'population': everyone, 'segment': everyone,
+        'segment_value': everyone, 'variant': everyone, 'fold': '0', 'statistic': tightlift.text_literal(statistic or ''),
+        'feature': nothing, 'other_feature': nothing, 'value': tightlift.double(value), 'detail': nothing,
+    } %}
+    {% for name in kept %}
+        {% do columns.update({name: name}) %}
+    {% endfor %}
+    {% do columns.update(kwargs) %}
+    {% do columns.update({'fold': 'cast(' ~ columns.fold ~ ' as bigint)'}) %}
+    {{ return(tightlift.select_list(columns)) }}
+{% endmacro %}
+
+
+{#- Each of the `names` columns as a row of (keys, statistic, amount). -#}
+{% macro named_rows(source, keys, names) %}
+    {% set amounts = {} %}
+    {% for name in names %}
+        {% do amounts.update({loop.index: tightlift.double(name)}) %}
+    {% endfor %}
+    select
+        {{ keys | join(', ') }}, amount,
+        case slot {% for name in names %} when {{ loop.index }} then '{{ name }}' {% endfor %} end as statistic
+    from ({{ tightlift.unpivot(source, keys, amounts) }}) as slotted
+{% endmacro %}

@@ -1,0 +1,25 @@
+{#- The exposures; and for planning before launch, the audience's recent visits as an experiment `(recent)`. -#}
+{% macro exposures_and_audience(settings) %}
+    {% set exposures = tightlift.open_table({'model': 'stg_tightlift__exposures', 'key': settings.assignments.key}) %}
+    {% if settings.planning.audience is none %}
+        {{ return(exposures.relation) }}
+    {% endif %}
+
+    {% set fact = settings.facts[settings.planning.audience] %}
+    {% set events = tightlift.open_events(settings, fact, exposures) %}
+    {% set exposed, visited = {}, {} %}
+    {% for name in ['experiment_id'] + tightlift.unit_columns(settings) %}
+        {% do exposed.update({name: name}) %}
+        {% do visited.update({name: "'(null)'" if name.startswith('label') else 'null'}) %}
+    {% endfor %}
+    {% do exposed.update({'unit_id': events.joined_id.format('unit_id')}) %}
+    {% do visited.update({
+        'experiment_id': "'(recent)'", 'variant': "'control'", 'unit_id': events.id,
+        'exposed_at': events.micros, 'exposed_day': tightlift.day_of(events.micros),
+    }) %}
+    (
+        select {{ tightlift.select_list(exposed) }} from {{ exposures.relation }}
+        union all
+        select {{ tightlift.select_list(visited) }} from {{ events.table.relation }} where {{ events.filter }}
+    )
+{% endmacro %}

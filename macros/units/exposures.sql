@@ -1,0 +1,41 @@
+{#- What a unit keeps of its first exposure. -#}
+{% macro unit_columns(settings) %}
+    {{ return(['variant', 'unit_id', 'cluster_id', 'exposed_at', 'exposed_day'] + tightlift.carried_columns(settings)) }}
+{% endmacro %}
+
+
+{#- Every column takes part, so that exposures at one instant rank the same on every run and engine. -#}
+{% macro exposure_order(settings) %}
+    {% set order = ['exposures.exposed_at'] %}
+    {% for name in ['variant'] + tightlift.label_columns(settings) %}
+        {% do order.append(tightlift.sortable('exposures.' ~ name)) %}
+    {% endfor %}
+    {% if settings.assignments.cluster %}
+        {% do order.append(tightlift.sortable('cast(exposures.cluster_id as ' ~ dbt.type_string() ~ ')')) %}
+    {% endif %}
+    {% for feature in settings.features.values() if not feature.from_events %}
+        {% do order.append('exposures.' ~ feature.alias ~ ' nulls last') %}
+    {% endfor %}
+    {{ return(order | join(', ')) }}
+{% endmacro %}
+
+
+{#- For each id seen in two arms, the day on which the second arm first showed. -#}
+{% macro crossings(exposures, id) %}
+    select experiment_id, {{ id }}, first_day as crossed_day
+    from (
+        select
+            experiment_id, {{ id }}, min(exposed_day) as first_day,
+            row_number() over (partition by experiment_id, {{ id }} order by min(exposed_day)) as arm_number
+        from {{ exposures }}
+        group by experiment_id, {{ id }}, variant
+    ) as arms_seen
+    where arm_number = 2
+{% endmacro %}
+
+
+{% macro counts_at(units, day) -%}
+    {{ units }}.exposed_day <= {{ day }}
+    and ({{ units }}.crossed_day is null or {{ units }}.crossed_day > {{ day }})
+    and ({{ units }}.cluster_crossed_day is null or {{ units }}.cluster_crossed_day > {{ day }})
+{%- endmacro %}

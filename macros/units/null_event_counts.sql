@@ -1,0 +1,41 @@
+{#- For each fact with values, a query of how many events that a metric wants have no usable value. -#}
+{% macro null_event_counts(settings) %}
+    {% set queries, valued = [], {} %}
+    {% for feature in settings.features.values() if feature.role == 'outcome' and feature.from_events %}
+        {% if feature.metric.type != 'count_distinct' and (feature.metric.value or feature.metric.value_sql) %}
+            {% do valued.setdefault(feature.metric.fact, []).append(feature) %}
+        {% endif %}
+    {% endfor %}
+
+    {% for name, events in tightlift.open_facts(settings).items() if name in valued %}
+        {% set is_null, counts, names = {}, {}, [] %}
+        {% for feature in valued[name] %}
+            {% set value = tightlift.metric_number(events.table, feature.metric) %}
+            {% do is_null.update({feature.alias: '(' ~ tightlift.user_sql(feature.metric.where) ~ ' and ' ~ value ~ ' is null)'}) %}
+            {% do counts.update({feature.position: 'count(case when ' ~ feature.alias ~ ' then 1 end)'}) %}
+            {% do names.append([feature.position, feature.name]) %}
+        {% endfor %}
+        {% set seen %}
+            (
+                select looks.experiment_id, looks.look
+                {%- for feature in valued[name] %},
+                    (events.{{ feature.alias }} and {{ tightlift.in_period(events, feature) }}) as {{ feature.alias }}
+                {%- endfor %}
+                from {{ tightlift.joined_events(
+                    settings, events, is_null, ref('int_tightlift__units'), '(' ~ is_null.values() | unique(true) | join(' or ') ~ ')'
+                ) }}
+                inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_id = looks.experiment_id
+                where
+                    {{ tightlift.first_seen('events.happened_at') }} <= looks.look_day
+                    and {{ tightlift.counts_at('units', 'looks.look_day') }}
+            ) as seen
+        {% endset %}
+        {% set query %}
+            select counted.experiment_id, counted.look, named.feature, counted.amount
+            from ({{ tightlift.long_aggregates(seen, ['experiment_id', 'look'], counts) }}) as counted
+            inner join ({{ tightlift.literal_rows(['slot', 'feature'], names) }}) as named on counted.slot = named.slot
+        {% endset %}
+        {% do queries.append(query) %}
+    {% endfor %}
+    {{ return(queries) }}
+{% endmacro %}

@@ -1,0 +1,33 @@
+{#- A unit's columns at a look. An outcome is NULL where the unit's window is still open. -#}
+{% macro unit_values(settings, streams) %}
+    {% set columns, stream_of = {}, {} %}
+    {% for name in tightlift._described_by(settings) %}
+        {% do columns.update({name: 'unit_looks.' ~ name}) %}
+    {% endfor %}
+    {% for stream in streams %}
+        {% do stream_of.update(dict.fromkeys(stream.columns, stream.alias)) %}
+        {% if stream.fact is not none %}
+            {% do columns.update({'in_' ~ stream.alias: stream.alias ~ '.look is not null'}) %}
+        {% endif %}
+    {% endfor %}
+
+    {% for feature in settings.features.values() %}
+        {% set value = 'unit_looks.' ~ feature.alias %}
+        {% if feature.from_events %}
+            {% set metric, total = feature.metric, stream_of[feature.alias] ~ '.' ~ feature.alias %}
+            {% set is_yes_or_no = metric.type in ['conversion', 'retention', 'funnel'] %}
+            {% set value = tightlift.double('case when ' ~ total ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ total ~ ', 0)') %}
+            {% if metric.window.closed_only and feature.period == 'during' %}
+                {% set closes_at = 'unit_looks.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
+                {% set value = 'case when ' ~ closes_at ~ ' <= (unit_looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ' then ' ~ value ~ ' end' %}
+            {% endif %}
+        {% endif %}
+        {% do columns.update({feature.alias: value}) %}
+    {% endfor %}
+    {{ return(columns) }}
+{% endmacro %}
+
+
+{% macro _described_by(settings) %}
+    {{ return(['experiment_id', 'look', 'variant', 'cluster_id', 'bucket'] + tightlift.label_columns(settings)) }}
+{% endmacro %}

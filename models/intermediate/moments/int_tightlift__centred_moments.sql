@@ -1,0 +1,73 @@
+{% set clustered = tightlift.settings().assignments.cluster is not none %}
+{% set cell = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'variant', 'fold'] %}
+
+with features as (
+    select
+        *,
+        -- A mean this large would lose the digits that a difference needs, so it is also kept in two parts.
+        {{ '1 = 1' if clustered else 'abs(shift) >= 10000' }} as has_origin
+    from {{ ref('int_tightlift__features') }}
+),
+
+counts as (
+    select
+        *,
+        (1000 + amount) * 4e-16 as rounding
+    from {{ ref('int_tightlift__sums') }}
+    where other_place = 0
+),
+
+totals as (
+    select
+        sums.*,
+        features.feature,
+        features.shift,
+        features.has_origin,
+        counts.rounding,
+        sums.amount / counts.amount as shifted_mean
+    from {{ ref('int_tightlift__sums') }} as sums
+    inner join counts on {{ tightlift.same('sums', 'counts', cell) }}
+    inner join features
+        on {{ tightlift.same('sums', 'features', cell[:2]) }} and sums.other_place = features.place
+    where sums.place = 0
+),
+
+products as (
+    select
+        sums.*,
+        one.feature,
+        other.feature as other_feature,
+        sums.amount - one.amount * other.shifted_mean as comoment,
+        case when sums.place = sums.other_place then one.rounding * sums.amount end as noise_floor
+    from {{ ref('int_tightlift__sums') }} as sums
+    inner join totals as one on {{ tightlift.same('sums', 'one', cell) }} and sums.place = one.other_place
+    inner join totals as other on {{ tightlift.same('sums', 'other', cell) }} and sums.other_place = other.other_place
+)
+
+select {{ tightlift.stored_row('count', 'amount', cell) }}
+from counts
+
+union all
+select {{ tightlift.stored_row(
+    'comoment', 'case when comoment <= noise_floor then 0 else comoment end', cell + ['feature', 'other_feature']
+) }}
+from products
+
+{% if not clustered %}
+    union all
+    select {{ tightlift.stored_row(
+        'mean', 'case when abs(shift + shifted_mean) <= rounding * abs(shift) then 0 else shift + shifted_mean end',
+        cell + ['feature']
+    ) }}
+    from totals
+{% endif %}
+
+union all
+select {{ tightlift.stored_row('offset', 'shifted_mean', cell + ['feature']) }}
+from totals
+where has_origin
+
+union all
+select {{ tightlift.stored_row('origin', 'shift', ['feature']) }}
+from features
+where has_origin

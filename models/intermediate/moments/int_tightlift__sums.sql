@@ -1,0 +1,33 @@
+{% set settings = tightlift.settings() %}
+{% set plans = tightlift.moment_plans(settings) %}
+
+with
+{% for plan in plans %}
+    cells{{ loop.index }} as (
+        {{ tightlift.cells(settings, plan) }}
+    ),
+{% endfor %}
+
+sums as (
+    {% for plan in plans %}
+        select
+            {{ tightlift.text_literal(plan.population.name) }} as population,
+            products.*
+        from ({{ tightlift.sums_of_products('cells' ~ loop.index, plan) }}) as products
+        {{ 'union all' if not loop.last }}
+    {% endfor %}
+)
+
+-- Place 0 is the constant 1, so (0, 0) is the count and (0, p) is the sum of feature p.
+select
+    experiment_id,
+    look,
+    population,
+    segment,
+    segment_value,
+    variant,
+    fold,
+    amount,
+    cast(floor(slot / {{ tightlift.pair_slot(1, 0) }}.0) as integer) as place,
+    cast(mod(slot, {{ tightlift.pair_slot(1, 0) }}) as integer) as other_place
+from sums

@@ -1,0 +1,5 @@
+{{ tightlift.keep_as_history() }}
+
+-- Estimates are kept from run to run, so that only looks whose inputs changed are estimated again.
+select * from {{ ref('int_tightlift__estimates') }}
+where metric is not null

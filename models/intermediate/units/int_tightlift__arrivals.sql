@@ -1,0 +1,8 @@
+select
+    experiment_id,
+    exposed_day,
+    crossed_day,
+    cluster_crossed_day,
+    count(*) as units
+from {{ ref('int_tightlift__units') }}
+group by experiment_id, exposed_day, crossed_day, cluster_crossed_day

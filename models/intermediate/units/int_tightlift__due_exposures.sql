@@ -1,0 +1,26 @@
+{{ config(materialized='view') }}
+
+{% set settings = tightlift.settings() %}
+
+with due_experiments as (
+    select
+        experiment_id,
+        experiment_key,
+        min(first_day) as first_day,
+        min(look_day) as first_look_day,
+        max(look_day) as last_look_day
+    from {{ ref('int_tightlift__schedule') }}
+    where state = 'due'
+    group by experiment_id, experiment_key
+)
+
+select
+    due_experiments.experiment_id,
+    due_experiments.first_look_day,
+    due_experiments.last_look_day
+    {{ tightlift.also(tightlift.unit_columns(settings), 'exposures') }}
+from {{ tightlift.exposures_and_audience(settings) }} as exposures
+inner join due_experiments on lower(exposures.experiment_id) = due_experiments.experiment_key
+where
+    exposures.exposed_day between due_experiments.first_day and due_experiments.last_look_day
+    and {{ tightlift.all_present(tightlift.identifying_columns(settings.assignments), 'exposures') }}

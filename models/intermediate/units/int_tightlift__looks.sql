@@ -1,0 +1,11 @@
+-- The looks to compute: those that are due, unless no new unit has come for too long.
+select distinct
+    schedule.experiment_id,
+    schedule.look,
+    schedule.look_day,
+    schedule.wants_buckets
+from {{ ref('int_tightlift__schedule') }} as schedule
+inner join {{ ref('int_tightlift__arrivals') }} as arrivals on schedule.experiment_id = arrivals.experiment_id
+where
+    schedule.state = 'due'
+    and arrivals.exposed_day between schedule.active_since and schedule.look_day

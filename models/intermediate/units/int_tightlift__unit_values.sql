@@ -1,0 +1,54 @@
+{% set settings = tightlift.settings() %}
+{% set streams = tightlift.event_streams(settings) %}
+{% set caps = tightlift.percentile_caps(settings) %}
+{{ config(materialized='table' if (streams or caps) and tightlift.fits_a_table(settings.features) else 'view') }}
+
+with units as (
+    select * from {{ ref('int_tightlift__units') }}
+),
+
+{% for stream in streams %}
+    {{ stream.alias }} as (
+        select
+            daily.experiment_id,
+            daily.unit_id,
+            looks.look
+            {{ tightlift.also(tightlift.sums_of(stream.columns, 'daily')) }}
+        from ({{ stream.sql }}) as daily
+        inner join {{ ref('int_tightlift__looks') }} as looks on daily.experiment_id = looks.experiment_id
+        where daily.on_day <= looks.look_day
+        group by daily.experiment_id, daily.unit_id, looks.look
+    ),
+{% endfor %}
+
+unit_looks as (
+    select
+        units.*,
+        looks.look,
+        looks.look_day
+    from units
+    inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_id = looks.experiment_id
+    where {{ tightlift.counts_at('units', 'looks.look_day') }}
+),
+
+uncapped as (
+    select {{ tightlift.select_list(tightlift.unit_values(settings, streams)) }}
+    from unit_looks
+    {% for stream in streams %}
+        left join {{ stream.alias }}
+            on {{ tightlift.same('unit_looks', stream.alias, ['experiment_id', 'unit_id', 'look']) }}
+    {% endfor %}
+)
+
+select {{ tightlift.select_list(tightlift.capped_values(settings, streams)) }}
+from uncapped
+{% if caps %}
+    inner join (
+        select
+            experiment_id,
+            look,
+            {{ tightlift.select_list(caps) }}
+        from uncapped
+        group by experiment_id, look
+    ) as caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }}
+{% endif %}

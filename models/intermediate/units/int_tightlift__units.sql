@@ -1,0 +1,35 @@
+{% set settings = tightlift.settings() %}
+{% set assignments, columns = settings.assignments, tightlift.unit_columns(settings) %}
+{{ config(materialized='table' if tightlift.used_facts(settings) and tightlift.fits_a_table(columns) else 'view') }}
+
+with first_exposures as (
+    select
+        exposures.experiment_id,
+        exposures.first_look_day,
+        exposures.last_look_day,
+        cast(null as bigint) as crossed_day
+        {{ tightlift.also(columns, 'exposures') }}
+    from {{ ref('int_tightlift__due_exposures') }} as exposures
+    {% if assignments.unit %}
+        where not exists (
+            select 1 from {{ ref('int_tightlift__repeated_units') }} as repeated
+            where {{ tightlift.same('repeated', 'exposures', ['experiment_id', 'unit_id']) }}
+        )
+        union all
+        select * from {{ ref('int_tightlift__repeated_units') }}
+    {% endif %}
+)
+
+select
+    units.experiment_id,
+    units.last_look_day,
+    units.crossed_day,
+    greatest(units.first_look_day, units.exposed_day) as first_look_day,
+    {{ 'clusters.crossed_day' if assignments.cluster else 'cast(null as bigint)' }} as cluster_crossed_day,
+    {{ tightlift.bucket(settings, 'units') }} as bucket
+    {{ tightlift.also(columns, 'units') }}
+from first_exposures as units
+{% if assignments.cluster %}
+    left join ({{ tightlift.crossings(ref('int_tightlift__due_exposures'), 'cluster_id') }}) as clusters
+        on {{ tightlift.same('units', 'clusters', ['experiment_id', 'cluster_id']) }}
+{% endif %}

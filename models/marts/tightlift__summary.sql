@@ -1,0 +1,88 @@
+with headlines as (
+    select * from {{ ref('tightlift__results') }}
+    where is_headline and segment = '(all)'
+),
+
+arms as (
+    select
+        experiment_id,
+        variant,
+        max(as_of) as as_of,
+        max(control) as control,
+        max(n_control) as n_control,
+        max(n_treatment) as n_treatment,
+        count(case when verdict = 'better' then 1 end) as better_results,
+        count(case when verdict = 'worse' then 1 end) as worse_results
+    from headlines
+    group by experiment_id, variant
+),
+
+totals as (
+    select
+        experiment_id,
+        max(as_of) as as_of,
+        max(control) as control,
+        count(*) as treatment_arms,
+        max(n_control) + sum(n_treatment) as units,
+        sum(better_results) as better_results,
+        sum(worse_results) as worse_results
+    from arms
+    group by experiment_id
+),
+
+-- Of several arms, a winner speaks for the experiment; failing that, the one with the clearest evidence.
+primaries as (
+    select
+        *,
+        row_number() over (
+            partition by experiment_id
+            order by
+                case when verdict = 'better' then 0 else 1 end,
+                abs(effect / effect_se) desc nulls last,
+                {{ tightlift.sortable('variant') }} asc
+        ) as arm_rank
+    from headlines
+    where is_primary
+),
+
+checks as (
+    select
+        experiment_id,
+        count(case when status = 'fail' then 1 end) as failed_checks,
+        count(case when status = 'warn' then 1 end) as warnings
+    from {{ ref('tightlift__diagnostics') }}
+    group by experiment_id
+)
+
+select  -- noqa: ST06
+    experiments.experiment_id,
+    case
+        when totals.as_of is null then 'no results'
+        when totals.as_of < cast(experiments.as_of as date) or experiments.end_date <= experiments.as_of then 'ended'
+        when experiments.start_date is null then 'undated'
+        else 'running'
+    end as status,
+    cast(experiments.start_date as date) as start_date,
+    cast(experiments.end_date as date) as end_date,
+    totals.as_of,
+    totals.control,
+    cast(coalesce(totals.treatment_arms, 0) as bigint) as treatment_arms,
+    cast(coalesce(totals.units, 0) as bigint) as units,
+    experiments.inference,
+    experiments.alpha,
+    experiments.primary_metric,
+    primaries.variant,
+    primaries.method,
+    primaries.lift,
+    case when experiments.inference = 'fixed' then primaries.lift_low else primaries.lift_seq_low end as lift_low,
+    case when experiments.inference = 'fixed' then primaries.lift_high else primaries.lift_seq_high end as lift_high,
+    case when checks.failed_checks > 0 then 'invalid' else coalesce(primaries.verdict, 'inconclusive') end as verdict,
+    cast(coalesce(totals.better_results, 0) as bigint) as better_results,
+    cast(coalesce(totals.worse_results, 0) as bigint) as worse_results,
+    cast(coalesce(checks.failed_checks, 0) as bigint) as failed_checks,
+    cast(coalesce(checks.warnings, 0) as bigint) as warnings
+from {{ ref('int_tightlift__experiments') }} as experiments
+left join totals on experiments.experiment_id = totals.experiment_id
+left join primaries on experiments.experiment_id = primaries.experiment_id and primaries.arm_rank = 1
+left join checks on experiments.experiment_id = checks.experiment_id
+where experiments.experiment_id != '(recent)'

@@ -1,0 +1,12 @@
+{{ config(materialized='view') }}
+
+{% set settings = tightlift.settings() %}
+{% set table = tightlift.open_table(settings.assignments) if settings.assignments.name else none %}
+
+select {{ tightlift.select_list(tightlift.exposure_columns(settings, table)) }}
+{% if table %}
+    from {{ table.relation }}
+    where {{ tightlift.user_sql(settings.assignments.where) }}
+{% else %}
+    {{ tightlift.from_nothing() }}
+{% endif %}

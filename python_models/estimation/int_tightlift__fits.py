@@ -1,0 +1,17 @@
+from typing import Any
+
+from tightlift.tables.fits import fits
+from tightlift.tables.project import Project
+
+
+def model(dbt: Any, session: Any) -> Any:
+    project = Project(
+        session,
+        settings=dbt.ref("stg_tightlift__settings"),
+        experiments=dbt.ref("int_tightlift__experiments"),
+        schedule=dbt.ref("int_tightlift__schedule"),
+        features=dbt.ref("int_tightlift__features"),
+        design=dbt.ref("int_tightlift__design"),
+        centred=dbt.ref("int_tightlift__centred_moments"),
+    )
+    return fits(project)

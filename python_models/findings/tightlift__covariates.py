@@ -1,0 +1,15 @@
+from typing import Any
+
+from tightlift.tables.covariates import covariates
+from tightlift.tables.project import Project
+
+
+def model(dbt: Any, session: Any) -> Any:
+    project = Project(
+        session,
+        settings=dbt.ref("stg_tightlift__settings"),
+        experiments=dbt.ref("int_tightlift__experiments"),
+        schedule=dbt.ref("int_tightlift__schedule"),
+        moments=dbt.ref("tightlift__moments"),
+    )
+    return covariates(project)

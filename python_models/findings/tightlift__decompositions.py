@@ -1,0 +1,16 @@
+from typing import Any
+
+from tightlift.tables.decompositions import decompositions
+from tightlift.tables.project import Project
+
+
+def model(dbt: Any, session: Any) -> Any:
+    project = Project(
+        session,
+        settings=dbt.ref("stg_tightlift__settings"),
+        experiments=dbt.ref("int_tightlift__experiments"),
+        schedule=dbt.ref("int_tightlift__schedule"),
+        moments=dbt.ref("tightlift__moments"),
+        history=dbt.ref("stg_tightlift__history"),
+    )
+    return decompositions(project)

@@ -1,0 +1,17 @@
+from typing import Any
+
+from tightlift.tables.diagnostics import diagnostics
+from tightlift.tables.project import Project
+
+
+def model(dbt: Any, session: Any) -> Any:
+    project = Project(
+        session,
+        settings=dbt.ref("stg_tightlift__settings"),
+        experiments=dbt.ref("int_tightlift__experiments"),
+        schedule=dbt.ref("int_tightlift__schedule"),
+        moments=dbt.ref("tightlift__moments"),
+        exposure_days=dbt.ref("int_tightlift__exposure_days"),
+        sources=dbt.ref("int_tightlift__sources"),
+    )
+    return diagnostics(project)

@@ -1,0 +1,1 @@
+"""From one look of one experiment to its result rows."""

@@ -1,0 +1,74 @@
+"""The numbers of a planning row, from a lift's standard error and the arrivals so far."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tightlift.config.experiments import Experiment
+from tightlift.errors import Unavailable
+from tightlift.history.look import Look
+from tightlift.planning import Arrivals, detectable_lift, units_needed
+
+NO_TARGET = "With no target_lift, days saved are those that difference would need to match today's precision."
+
+
+def arrivals_of(look: Look, day: int) -> Arrivals | str:
+    """The forecast, or why there is none."""
+    by_day = {int(feature): units for feature, units in look.by_feature("arrivals").items()}
+    days = np.arange(min(by_day, default=day), day + 1)
+    try:
+        return Arrivals.fit(days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days]))
+    except Unavailable as reason:
+        return str(reason)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    experiment: Experiment
+    units: float  # in all arms
+    arrivals: Arrivals | str
+    has_launched: bool = True
+
+    def plan(self, lift_se: float, plain_se: float | None, randomised: float) -> dict[str, Any]:
+        """`plain_se` is that of `difference`, and `randomised` counts the two compared arms."""
+        experiment = self.experiment
+        row: dict[str, Any] = {}
+        notes = [NO_TARGET] if experiment.target_lift is None else []
+        for kind, planned in (("", None), ("seq_", experiment.planned_units)):
+            row[f"{kind}detectable_lift"] = detectable = detectable_lift(lift_se, randomised, experiment.alpha, planned)
+            target = experiment.target_lift or detectable
+            own, plain = (
+                se and self.units * units_needed(se, randomised, target, experiment.alpha, planned) / randomised
+                for se in (lift_se, plain_se)
+            )
+            if experiment.target_lift is not None and own:
+                row[f"{kind}units_needed"] = _whole(own) if own < 1e15 else None
+            try:
+                days = self._day_reaching(own or 0)
+                if experiment.target_lift is not None:
+                    row[f"{kind}further_days"] = _whole(max(days - self._elapsed, 0))
+                if plain:
+                    row[f"{kind}days_saved"] = self._day_reaching(plain) - days
+            except Unavailable as reason:
+                notes.append(f"Some days are not forecast: {reason}.")
+        return row | {"note": " ".join(dict.fromkeys(notes)) or None}
+
+    @property
+    def _elapsed(self) -> float:
+        return float(self.arrivals.days[-1]) if self.has_launched and isinstance(self.arrivals, Arrivals) else 0
+
+    def _day_reaching(self, units: float) -> float:
+        if isinstance(self.arrivals, str):
+            raise Unavailable(self.arrivals)
+        with suppress(Unavailable):  # rounding must not ask for one unit more from an audience that has run dry
+            return self.arrivals.day_reaching(units)
+        return self.arrivals.day_reaching(units * (1 - 1e-9))
+
+
+def _whole(amount: float) -> int:
+    return math.ceil(amount - 1e-6)

@@ -1,0 +1,105 @@
+"""Whether the data bear out what the methods beyond randomisation assume."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from tightlift.analysis import evidence
+from tightlift.analysis.specs import decomposition_of
+from tightlift.checks.finding import ALARM, Finding
+from tightlift.config.experiments import Experiment
+from tightlift.config.settings import Settings, Spec
+from tightlift.decomposition import mismatch
+from tightlift.errors import Unavailable
+from tightlift.history.look import Look, Slice, Tally
+from tightlift.screening import Choice
+from tightlift.screening.evidence import Evidence
+from tightlift.triggers import MeanZeroTest, mean_zero_test, pool
+
+MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
+
+
+def decompositions(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
+    for name in experiment.metrics:
+        spec = settings.metrics[name]
+        if not spec["decompose"]:
+            continue
+        if reason := mismatch(look.sample(Slice(spec["population"])), decomposition_of(settings, spec)):
+            advice = "Correct `into`, or list only the first component to have its complement made."
+            yield Finding("decomposition", "warn", f"For {name}, {reason}. {advice}", subject=name)
+        else:
+            yield Finding("decomposition", "pass", f"The components make up {name}.", subject=name)
+
+
+def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -> Iterator[Finding]:
+    """Shown, but never used to choose: choosing on the experiment itself would spoil its intervals."""
+    for choice in choices:
+        name = choice.covariate
+        own = Evidence.of(evidence.candidate_comparisons(look, name, control), min_nonzero=0)
+        if not (p_values := [p for p in (own.rank_p_value, own.welch_p_value) if p is not None]):
+            continue
+        p_value = min(min(p_values) * len(p_values), 1)
+        if choice.used and p_value < ALARM:
+            message = f"This treatment seems to move {name}, which biases in_experiment. Read another method here."
+            yield Finding("in_experiment_balance", "warn", message, p_value, name)
+        else:
+            message = f"There is no clear sign that this treatment moves {name}." if choice.used else f"{name} is not used."
+            yield Finding("in_experiment_balance", "pass", message, p_value, name)
+
+
+def trigger_counts(look: Look, trigger: Spec, control: str) -> Finding:
+    counts, name = evidence.triggered_counts(look, trigger), trigger["name"]
+    if trigger["observed"] == "treatment":
+        if not counts[control]:
+            return Finding("trigger_in_control", "pass", "No control unit triggered.", 0, name)
+        message = (
+            f"{counts[control]:,.0f} control units triggered, which `observed: treatment` rules out. "
+            "Check that control cannot reach the feature, or use `observed: both`."
+        )
+        return Finding("trigger_in_control", "warn", message, counts[control], name)
+
+    p_value = evidence.trigger_ratio_p_value(look, trigger)
+    sizes = ", ".join(f"{arm} {count:,.0f}" for arm, count in counts.items())
+    if p_value >= ALARM:
+        return Finding("trigger_sample_ratio", "pass", f"The arms trigger alike ({sizes}).", p_value, name)
+    message = (
+        f"The arms trigger at different rates ({sizes}), so the triggered methods give no verdict. "
+        "Log the trigger before the treatment can act."
+    )
+    return Finding("trigger_sample_ratio", "warn", message, p_value, name)
+
+
+def mean_zero_tests(look: Look) -> MeanZeroTests:
+    tests = {}
+    for (kind, key), text in sorted(look.fits.items()):
+        if kind == "one_sided":
+            with suppress(Unavailable):
+                tests[key] = mean_zero_test(text)
+    return tests
+
+
+def trigger_mean_zero(tests: MeanZeroTests, earlier: Sequence[MeanZeroTests], alpha: float) -> Iterator[Finding]:
+    """`earlier` are the tests of past experiments with the same trigger."""
+    has_many_arms = len({key.variant for key in tests}) > 1
+    for key, test in tests.items():
+        subject = f"{key.feature} in {key.variant}" if has_many_arms else key.feature
+        yield _mean_zero("trigger_mean_zero", subject, test, alpha, "In this experiment")
+        # Arms that share a control are not independent, so each past experiment gives one.
+        past = [own[0] for each in earlier if (own := [t for k, t in each.items() if k.feature == key.feature])]
+        if past:
+            with suppress(Unavailable):
+                scope = f"Pooled over {len(past) + 1} experiments"
+                yield _mean_zero("trigger_mean_zero_pooled", subject, pool([*past, test]), alpha, scope)
+
+
+def _mean_zero(check_name: str, subject: str, test: MeanZeroTest, alpha: float, scope: str) -> Finding:
+    bound = f"cannot rule out a bias of {test.bias_not_ruled_out(alpha):.3g} in the effect"
+    if test.p_value >= alpha:
+        message = f"{scope}, the test finds no bias in trigger_one_sided. It is a weak guard: it {bound}."
+        return Finding(check_name, "pass", message, test.p_value, subject)
+    message = (
+        f"{scope}, trigger_one_sided looks biased, and the test {bound}. "
+        "Read the headline row, or add covariates that explain who triggers."
+    )
+    return Finding(check_name, "warn", message, test.p_value, subject)

@@ -1,0 +1,96 @@
+"""Whether the look's units and events are complete enough to use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tightlift.checks.finding import Finding, or_pass, plain
+from tightlift.config.experiments import Experiment
+from tightlift.config.settings import Settings
+from tightlift.history.look import Look, Tally
+
+FEWEST_UNITS = 30
+FEWEST_CONVERSIONS = 25
+FEWEST_MATCHED = 0.01
+
+
+def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
+    found = []
+    for name in _measured(settings, experiment):
+        metric, feature = settings.metrics[name], f"value:{name}"
+        if events := look.by_feature("null_events").get(feature):
+            message = (
+                f"{events:,.0f} events of {name} have a NULL, NaN or infinite value and add nothing. "
+                "Mend them, or leave them out with `where`."
+            )
+            found.append(Finding("null_values", "warn", message, events, name))
+        elif not metric["leaves_units_out"] and (units := look.by_feature("nulls").get(feature)):
+            message = (
+                f"{units:,.0f} units have a NULL, NaN or infinite {name}, which counts as zero. "
+                "If it means unknown, set `nulls: drop`."
+            )
+            found.append(Finding("null_values", "warn", message, units, name))
+        elif metric["nulls"] == "drop" and (units := look.by_feature("nulls").get(feature)):
+            message = f"{units:,.0f} units have no {name} and are left out of it, as `nulls: drop` asks."
+            found.append(Finding("null_values", "pass", message, units, name))
+    return or_pass(found, "null_values", "No metric has a NULL value.")
+
+
+def unmatched_facts(look: Look) -> Iterator[Finding]:
+    units = sum(look.tallies("arrivals").values())
+    for feature, matched in look.by_feature("matched").items():
+        fact, share = plain(feature), matched / units
+        message = f"{matched:,.0f} of {units:,.0f} units have an event in {fact}."
+        if share >= FEWEST_MATCHED:
+            yield Finding("unmatched_fact", "pass", message, share, fact)
+        else:
+            advice = " Unless such events are that rare, check that its ids are spelled like the assignments'."
+            yield Finding("unmatched_fact", "warn", message + advice, share, fact)
+
+
+def too_few_units(settings: Settings, look: Look) -> Finding:
+    counts, called = look.counts(), "clusters" if settings.clustered else "units"
+    if len(counts) < 2:
+        message = "Fewer than two arms have units, so there is nothing to compare. Check that every arm is logged."
+        return Finding("too_few_units", "warn", message, 0)
+    smallest = min(counts, key=counts.__getitem__)
+    message = f"The smallest arm, '{smallest}', has {counts[smallest]:,.0f} {called}."
+    if counts[smallest] >= FEWEST_UNITS:
+        return Finding("too_few_units", "pass", message, counts[smallest])
+    advice = f" Intervals may be too narrow until each has {FEWEST_UNITS}: wait for more."
+    return Finding("too_few_units", "warn", message + advice, counts[smallest])
+
+
+def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
+    nonzero, arms, found = look.tallies("nonzero"), look.counts(), []
+    for name in _measured(settings, experiment):
+        counts = {arm: nonzero[key] for arm in arms if (key := Tally(arm, f"value:{name}")) in nonzero}
+        if counts and counts[arm := min(counts, key=counts.__getitem__)] < FEWEST_CONVERSIONS:
+            message = (
+                f"Only {counts[arm]:,.0f} units in '{arm}' have a non-zero {name}. "
+                f"Its intervals may be too narrow until each arm has {FEWEST_CONVERSIONS}: wait for more."
+            )
+            found.append(Finding("too_few_conversions", "warn", message, counts[arm], name))
+    return or_pass(found, "too_few_conversions", "Every metric has enough non-zero units.", None)
+
+
+def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
+    most_levels, most_values = settings.limits["dimension_levels"], settings.limits["segment_values"]
+    for name, levels in look.by_feature("levels").items():
+        if name in settings.assignments["segments"] and levels > most_values:
+            message = (
+                f"The segment {name} has {levels:,.0f} values, past the limit of {most_values}, and is not broken out. "
+                "Group its values."
+            )
+            yield Finding("limits", "warn", message, levels, f"segment {name}")
+        if name in settings.assignments["dimensions"] and levels > most_levels:
+            message = (
+                f"The dimension {name} has {levels:,.0f} levels, past the limit of {most_levels}. The rarer ones are "
+                "pooled, which is valid; grouping them yourself may remove more variance."
+            )
+            yield Finding("limits", "warn", message, levels, f"dimension {name}")
+
+
+def _measured(settings: Settings, experiment: Experiment) -> list[str]:
+    """The unit-level metrics behind the experiment's own."""
+    return list(dict.fromkeys(plain(part) for name in experiment.metrics for part in settings.metrics[name]["parts"]))

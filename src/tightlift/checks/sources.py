@@ -1,0 +1,56 @@
+"""What the source tables hold that no look could use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from tightlift.checks.finding import Finding, or_pass
+from tightlift.config.days import day_text
+from tightlift.config.experiments import Experiment
+from tightlift.config.labels import listing
+from tightlift.history.schedule import is_within
+
+
+def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: Mapping[str, int]) -> list[Finding]:
+    counts = {
+        "assignments": (unusable_exposures, "exposures have no unit, cluster, variant or timestamp"),
+        "assignments.experiment": (without_experiment, "exposures in the whole table name no experiment"),
+    }
+    for fact, count in unusable_events.items():
+        counts[fact] = (count, f"events in the whole of {fact} have no id or timestamp")
+    found = [
+        Finding("null_ids", "warn", f"{count:,} {what}, and are left out. Mend the logging.", count, subject)
+        for subject, (count, what) in counts.items()
+        if count
+    ]
+    return or_pass(found, "null_ids", "Every exposure and event has its ids.")
+
+
+def exposure_dates(experiment: Experiment, exposures_by_day: Mapping[int, int]) -> Iterator[Finding]:
+    if experiment.start_date is None and experiment.end_date is None:
+        return
+    outside = {day: count for day, count in exposures_by_day.items() if count and not is_within(experiment, day)}
+    if not outside:
+        yield Finding("exposure_dates", "pass", "Every exposure is within the experiment's dates.", 0)
+        return
+    message = (
+        f"{sum(outside.values()):,} exposures, from {day_text(min(outside))} to {day_text(max(outside))}, are "
+        "outside the experiment's dates and are left out. If they are real, correct the dates."
+    )
+    yield Finding("exposure_dates", "warn", message, sum(outside.values()))
+
+
+def no_units(logged_like: list[str]) -> Finding:
+    hint = f" The assignments have {listing(logged_like)}: is the id mistyped?" if logged_like else ""
+    message = f"No unit has been counted. That is expected before launch; otherwise check the id and dates.{hint}"
+    return Finding("too_few_units", "warn", message, 0)
+
+
+def expired_source(frozen_looks: int, has_later_looks: bool) -> Finding:
+    message = (
+        f"Source rows behind {frozen_looks:,} looks are gone, so those looks are kept as they were stored and take "
+        "no change of definition. If the rows were removed on purpose, run once with `tightlift__rebuild`."
+    )
+    if has_later_looks:
+        message += " Later looks lack those rows: keep sources for as long as an experiment runs."
+    return Finding("expired_source", "warn" if has_later_looks else "pass", message, frozen_looks)

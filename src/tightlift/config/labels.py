@@ -1,0 +1,27 @@
+"""Matching a label that someone typed to those that were logged."""
+
+from collections.abc import Callable, Collection, Hashable
+
+# YAML and dbt's seed reader turn some of these words into booleans, and the spelling is lost.
+TRUTH = {"true": 1, "yes": 1, "on": 1, "false": 0, "no": 0, "off": 0}
+
+
+def _as_number(label: str) -> Hashable:
+    try:
+        return float(TRUTH.get(label.casefold(), label))
+    except ValueError:
+        return label
+
+
+def match_label(typed: str, logged: Collection[str]) -> str | None:
+    """The one logged label that is the same: exactly, or but for letter case, or as a number or truth value."""
+    readings: list[Callable[[str], Hashable]] = [str, str.casefold, _as_number]
+    for read in readings:
+        if found := [label for label in logged if read(label) == read(typed.strip())]:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def listing(labels: Collection[str], most: int = 12) -> str:
+    shown = ", ".join(f"'{label}'" for label in sorted(labels)[:most])
+    return (shown or "none") + (f" and {len(labels) - most} more" if len(labels) > most else "")

@@ -1,0 +1,1 @@
+"""The stored looks: which to compute, and how to read them back."""

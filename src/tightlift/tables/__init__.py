@@ -1,0 +1,1 @@
+"""One module for each Python model: its declared columns, and how its rows come from the library."""

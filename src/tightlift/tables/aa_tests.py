@@ -1,0 +1,83 @@
+"""tightlift__aa_tests: each method on random halves of the control arm, where every true effect is zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tightlift.analysis.specs import FROM_MOMENTS, metric_of
+from tightlift.audit import Audit, run_aa_tests
+from tightlift.config.experiments import Experiment
+from tightlift.config.labels import match_label
+from tightlift.config.settings import Settings, Spec
+from tightlift.history.look import BUCKETS, SIZE, Look, Slice
+from tightlift.history.store import WITH_BUCKETS
+from tightlift.tables.project import Project
+from tightlift.warehouse import Row, Schema
+
+SCHEMA: Schema = {
+    **dict.fromkeys(["experiment_id", "metric", "method"], "text"),
+    **dict.fromkeys(["imbalance_quantile", "splits"], "bigint"),
+    **dict.fromkeys(["false_positive_rate", "plausible_rate_low", "plausible_rate_high", "imbalance"], "double"),
+    **dict.fromkeys(["squared_error", "median_distance", "excess_fraction", "coverage"], "double"),
+    "note": "text",
+}
+
+
+def aa_tests(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    if (options := project.settings.aa_tests) is None:
+        return
+    for look in project.looks([each for each in project.latest.values() if each.stored.record.has_buckets], WITH_BUCKETS):
+        experiment, redefined = project.experiments[look.experiment_id], project.redefined(project.latest[look.experiment_id])
+        for audit in _audits(project.settings, options, experiment, look):
+            if audit.metric not in redefined:
+                yield from ({**row, "experiment_id": experiment.id} for row in _audit_rows(audit))
+
+
+def _audits(settings: Settings, options: Spec, experiment: Experiment, look: Look) -> Iterator[Audit]:
+    control = match_label(experiment.control, look.counts())
+    for population, spec in settings.populations.items():
+        metrics = {
+            name: metric_of(settings.metrics[name])
+            for name in spec["metrics"]
+            if name in options["metrics"] and name in experiment.metrics and settings.metrics[name]["type"] != "quantile"
+        }
+        buckets = look.folds(Slice(population, BUCKETS)).by_arm.get(control or "", {})
+        methods = [
+            method
+            for method in experiment.methods
+            if method in FROM_MOMENTS or (method == "cupac" and any(each.prediction for each in metrics.values()))
+        ]
+        yield from run_aa_tests(
+            {fold - 1: moments for fold, moments in buckets.items()},
+            look.sample(Slice(population)),
+            metrics,
+            methods,
+            splits=options["splits"] if metrics else 0,
+            alpha=experiment.alpha,
+            cluster_size=SIZE if settings.clustered else None,
+        )
+
+
+def _audit_rows(audit: Audit) -> Iterator[Row]:
+    """Quantile 0 is all the splits."""
+    key = {"metric": audit.metric, "method": audit.method}
+    low, high = audit.plausible_rates or (None, None)
+    rate = audit.false_positive_rate
+    yield {
+        **key,
+        "imbalance_quantile": 0,
+        "splits": audit.splits,
+        "false_positive_rate": rate,
+        "plausible_rate_low": low,
+        "plausible_rate_high": high,
+        "squared_error": audit.squared_error,
+        "coverage": None if rate is None else 1 - rate,
+        "note": audit.note and f"Incomplete: {audit.note}.",
+    }
+    for part in audit.by_imbalance:
+        yield {**key, **vars(part), "imbalance_quantile": part.quantile, "false_positive_rate": 1 - part.coverage}

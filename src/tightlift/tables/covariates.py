@@ -1,0 +1,96 @@
+"""tightlift__covariates: each covariate, whether it was used and why, and the variance that each step removed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from tightlift.analysis.comparisons import Question
+from tightlift.analysis.specs import is_entangled, value_feature
+from tightlift.checks.finding import plain
+from tightlift.config.labels import match_label
+from tightlift.config.settings import ALL, Settings
+from tightlift.errors import Unavailable
+from tightlift.history.look import Look, Slice
+from tightlift.history.store import ALL_UNITS, VARIANCES
+from tightlift.screening import variance_steps
+from tightlift.tables.lessons import ProjectLessons
+from tightlift.tables.project import Project
+from tightlift.warehouse import Row, Schema
+
+SCHEMA: Schema = {
+    **dict.fromkeys(["experiment_id", "metric", "variant", "covariate", "kind"], "text"),
+    "is_used": "boolean",
+    "reason": "text",
+    "step": "bigint",
+    **dict.fromkeys(["variance_removed", "total_variance_removed", "rank_p_value", "welch_p_value"], "double"),
+    "experiments_screened": "bigint",
+}
+
+
+def covariates(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    settings, lessons = project.settings, ProjectLessons(project)
+    part = ALL_UNITS if settings.in_experiment else f"{ALL_UNITS} and {VARIANCES}"
+    for look in project.looks(project.latest.values(), part):
+        experiment, arms = project.experiments[look.experiment_id], look.counts()
+        rows = list(_known_before(settings, look))
+        control = match_label(experiment.control, arms)
+        if control is not None and "in_experiment" in experiment.methods:
+            redefined = project.redefined(project.latest[experiment.id])
+            for spec in [settings.metrics[name] for name in experiment.metrics if name not in redefined]:
+                where = Slice(spec["population"])
+                for treatment in sorted(arms.keys() - {control}) if spec["type"] != "quantile" else []:
+                    rows.extend(_steps(Question(settings, experiment, lessons, look, where, spec, control, treatment)))
+        yield from ({**row, "experiment_id": experiment.id} for row in rows)
+
+
+def _known_before(settings: Settings, look: Look) -> Iterator[Row]:
+    sample = look.sample()
+    own_past = {name for spec in settings.metrics.values() for name in spec["pre_features"] if "cuped" in settings.methods}
+    for feature, at in zip(sample.covariates, sample.covariate_index, strict=True):
+        if not any(arm.total.comoment[at, at] > 0 for arm in sample.arms.values()):
+            used, reason = False, "it does not vary"
+        elif settings.needs_regression:
+            used, reason = True, "it is known before assignment, so every regression may use it"
+        else:
+            used = feature in own_past
+            reason = "cuped uses it for its own metric" if used else "no chosen method is a regression"
+        row = {"metric": ALL, "variant": ALL, "covariate": plain(feature), "kind": "pre-experiment"}
+        yield {**row, "is_used": used, "reason": reason}
+
+
+def _steps(question: Question) -> Iterator[Row]:
+    steps: dict[str | None, Row] = {}
+    counts = question.look.counts(question.where)
+    if min(counts.get(question.control, 0), counts.get(question.treatment, 0)) >= 2:
+        with suppress(Unavailable):
+            for number, step in enumerate(variance_steps(question.contrast("in_experiment")), 1):
+                removed = {"variance_removed": step.removed, "total_variance_removed": step.cumulative}
+                steps[step.covariate] = {"step": number, **removed}
+
+    key = {"metric": question.spec["name"], "variant": question.treatment}
+    if steps:
+        reason = "the first step: the prediction, or else ridge on the pre-experiment covariates"
+        yield {**key, "covariate": ALL, "kind": "pre-experiment", "is_used": True, "reason": reason, **steps[None]}
+    for choice in question.lessons.choices(question.experiment.id):
+        step_columns, reason = steps.get(value_feature(choice.covariate), {}), choice.reason
+        if is_entangled(question.settings, question.spec, choice.covariate):
+            reason = "it is the metric itself, or is made from the same events"
+        elif choice.used and not step_columns:
+            reason = "the method could not be fitted; see the note in tightlift__results"
+        yield {
+            **key,
+            "covariate": choice.covariate,
+            "kind": "in-experiment",
+            "is_used": bool(step_columns),
+            "reason": reason,
+            "rank_p_value": choice.rank_p_value,
+            "welch_p_value": choice.welch_p_value,
+            "experiments_screened": len(choice.experiments),
+            **step_columns,
+        }

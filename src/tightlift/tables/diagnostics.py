@@ -1,0 +1,96 @@
+"""tightlift__diagnostics: every check, on each experiment's latest look."""
+
+from __future__ import annotations
+
+import difflib
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from tightlift.checks import assumptions, data_quality, randomisation, sources
+from tightlift.checks.finding import Finding
+from tightlift.config.experiments import Experiment
+from tightlift.config.labels import match_label
+from tightlift.config.settings import RECENT
+from tightlift.history.look import Look
+from tightlift.history.store import ALL_UNITS, EVERYTHING, VARIANCES
+from tightlift.tables.lessons import ProjectLessons
+from tightlift.tables.project import Project
+from tightlift.warehouse import Row, Schema
+
+SCHEMA: Schema = {
+    "experiment_id": "text",
+    "check_name": "text",
+    "subject": "text",
+    "status": "text",
+    "value": "double",
+    "message": "text",
+}
+NEEDED = f"{EVERYTHING} and {VARIANCES} and ({ALL_UNITS} or statistic = 'count')"
+
+
+def diagnostics(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    settings, lessons = project.settings, ProjectLessons(project)
+    unusable_events = dict(project.read("sources", "fact, unusable_rows", "fact != ''"))
+    findings = {
+        key: list(_of_inputs(project, experiment, unusable_events))
+        for key, experiment in project.experiments.items()
+        if key != RECENT
+    }
+    tests = {}
+    for look in project.looks(project.latest.values(), NEEDED):
+        findings[look.experiment_id].extend(_of_look(project, lessons, look))
+        if settings.trigger_of(look.experiment_id):
+            tests[look.experiment_id] = assumptions.mean_zero_tests(look)
+    for key, own in tests.items():
+        alike = [each for each in lessons.earlier(key) if settings.trigger_of(each) == settings.trigger_of(key)]
+        alpha = project.experiments[key].alpha
+        findings[key].extend(assumptions.trigger_mean_zero(own, [tests[each] for each in alike], alpha))
+
+    for key, found in findings.items():
+        yield from (vars(finding) | {"experiment_id": key} for finding in found)
+
+
+def _of_inputs(project: Project, experiment: Experiment, unusable_events: dict[str, int]) -> Iterator[Finding]:
+    yield from randomisation.experiments_table(experiment)
+    days = project.exposure_days.get(experiment.id.casefold(), [])
+    without_experiment = sum(day.exposures for day in project.exposure_days.get(None, []))
+    yield from sources.null_ids(sum(day.exposures - day.usable for day in days), without_experiment, unusable_events)
+
+    if project.settings.dated:
+        by_day: Counter[int] = Counter()
+        for day in days:
+            by_day[day.exposed_day or 0] += day.usable
+        yield from sources.exposure_dates(experiment, by_day)
+    looks = project.published.get(experiment.id, [])
+    if frozen := sum(each.state == "frozen" for each in looks):
+        yield sources.expired_source(frozen, frozen < len(looks))
+    if experiment.id not in project.latest and "limits" not in experiment.problems:
+        listed = {key.casefold() for key in project.experiments}
+        unlisted = [key for key in project.exposure_days if key is not None and key not in listed]
+        yield sources.no_units([] if days else difflib.get_close_matches(experiment.id.casefold(), unlisted))
+
+
+def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[Finding]:
+    settings, experiment = project.settings, project.experiments[look.experiment_id]
+    yield randomisation.missing_control(experiment, look)
+    yield randomisation.sample_ratio(experiment, look)
+    yield from randomisation.segment_sample_ratio(look)
+    yield randomisation.multiple_exposures(look)
+    yield from data_quality.null_values(settings, experiment, look)
+    yield from data_quality.unmatched_facts(look)
+    yield data_quality.too_few_units(settings, look)
+    yield from data_quality.too_few_conversions(settings, experiment, look)
+    yield from data_quality.label_limits(settings, look)
+
+    if (control := match_label(experiment.control, look.counts())) is not None:
+        yield from randomisation.covariate_balance(look, control)
+        yield from assumptions.decompositions(settings, experiment, look)
+        if "in_experiment" in experiment.methods:
+            yield from assumptions.in_experiment_balance(look, control, lessons.choices(experiment.id))
+        if trigger := settings.trigger_of(experiment.id):
+            yield assumptions.trigger_counts(look, trigger, control)

@@ -1,0 +1,121 @@
+"""int_tightlift__fits: for the looks being computed, the models that need more passes over the units."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from tightlift.analysis.comparisons import methods_for
+from tightlift.analysis.specs import candidates, is_trained, value_feature
+from tightlift.config.experiments import Experiment
+from tightlift.config.labels import match_label
+from tightlift.config.settings import ALL, RECENT, Settings, Spec
+from tightlift.fitting import Column, InWarehouse, TrainedJob, TweedieJob, Units, fit_all
+from tightlift.history.look import Look, Slice
+from tightlift.history.store import ALL_UNITS, LookKey, read_looks
+from tightlift.tables.project import Project
+from tightlift.triggers import BothArmsJob, OneSidedJob, Weighting
+from tightlift.warehouse import Row, Schema
+
+if TYPE_CHECKING:
+    from tightlift.fitting import Job
+
+SCHEMA: Schema = {
+    "experiment_id": "text",
+    "look": "bigint",
+    "population": "text",
+    "variant": "text",
+    "statistic": "text",
+    "feature": "text",
+    "detail": "text",
+}
+JOBS_AT_ONCE = 2000
+
+
+def fits(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    settings = project.settings
+    fitted = {
+        key
+        for key, experiment in project.experiments.items()
+        if key != RECENT and any(_kinds(settings, experiment, settings.metrics[name]) for name in experiment.metrics)
+    }
+    if not fitted:
+        return
+    warehouse, centred = project.warehouse, project.name("centred")
+    sizes = warehouse.query(f"select experiment_id, look, count(*) from {centred} as given group by 1, 2")
+    columns: dict[LookKey, dict[str, Column]] = defaultdict(dict)
+    for experiment_id, number, feature, place, shift in project.read(
+        "features", "experiment_id, look, feature, place, shift"
+    ):
+        columns[experiment_id, number][feature] = Column(f"z{place}", shift)
+
+    source = InWarehouse(warehouse, project.name("design"), warehouse.fence)
+    pending: list[tuple[Row, Job]] = []
+
+    def finish() -> Iterator[Row]:
+        texts = fit_all([job for _, job in pending], source)
+        yield from ({**key, "detail": text} for (key, _), text in zip(pending, texts, strict=True))
+        pending.clear()
+
+    wanted = {(key, number): size for key, number, size in sorted(sizes) if key in fitted}
+    for look in read_looks(warehouse, centred, wanted, ALL_UNITS):
+        experiment = project.experiments[look.experiment_id]
+        pending.extend(_jobs(settings, experiment, look, columns[look.experiment_id, look.number]))
+        if len(pending) >= JOBS_AT_ONCE:
+            yield from finish()
+    yield from finish()
+
+
+def _kinds(settings: Settings, experiment: Experiment, spec: Spec) -> set[str]:
+    of_method = {
+        "tweedie": "tweedie",
+        "two_step": "tweedie",
+        "trigger_dilute": "triggered",
+        "trigger_two_sided": "triggered",
+        "trigger_one_sided": "one_sided",
+        "cupac": "trained" if is_trained(settings, spec) else "",
+    }
+    return {kind for method in methods_for(settings, experiment, spec, True) if (kind := of_method.get(method))}
+
+
+def _jobs(
+    settings: Settings, experiment: Experiment, look: Look, columns: dict[str, Column]
+) -> Iterator[tuple[Row, Job]]:
+    trigger = settings.trigger_of(experiment.id) or {}
+    for name in experiment.metrics:
+        spec = settings.metrics[name]
+        sample, parts = look.sample(Slice(spec["population"])), spec["parts"]
+        control = match_label(experiment.control, sample.arms)
+        if control is None or len(sample.arms) < 2:
+            continue
+        present = settings.populations[spec["population"]]["present"]
+        units = Units(experiment.id, look.number, sample, columns, present, settings.clustered)
+        key = {"experiment_id": experiment.id, "look": look.number, "population": spec["population"], "feature": name}
+
+        for kind in sorted(_kinds(settings, experiment, spec)):
+            row = key | {"statistic": kind, "variant": ALL}
+            if kind == "tweedie":
+                yield row, TweedieJob(units, parts[0], settings.tweedie["power"])
+            elif kind == "trained":
+                further = [each for each in map(value_feature, candidates(settings)) if each not in parts]
+                yield row, TrainedJob(units, parts, further, settings.training_units)
+            elif kind == "triggered":
+                yield row, BothArmsJob(units, parts, f"trigger:{trigger['name']}", trigger["residualise"])
+            else:
+                for treatment in sorted(sample.arms.keys() - {control}):
+                    yield row | {"variant": treatment}, _one_sided(units, parts, trigger, control, treatment)
+
+
+def _one_sided(units: Units, parts: list[str], trigger: Spec, control: str, treatment: str) -> Job:
+    probability = f"probability:{trigger['name']}" if trigger["weight_column"] else None
+    balance_on = tuple(map(value_feature, trigger["balance_on"]))
+    weighting = Weighting(trigger["weights"], probability, balance_on, trigger["trim"] and tuple(trigger["trim"]))
+    feature = f"trigger:{trigger['name']}"
+    return OneSidedJob(
+        units, parts, feature, control, treatment, weighting, trigger["residualise"], trigger["variance"]
+    )

@@ -1,0 +1,47 @@
+"""int_tightlift__schedule: every look of every experiment, and whether this run computes it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tightlift.config.days import day_text
+from tightlift.history.schedule import Scheduler
+from tightlift.tables.experiments import exposure_days
+from tightlift.tables.project import Project
+from tightlift.warehouse import Row, Schema
+
+SCHEMA: Schema = {
+    "experiment_id": "text",
+    "experiment_key": "text",
+    "look": "bigint",
+    "look_day": "bigint",
+    "as_of": "text",
+    "first_day": "bigint",
+    "active_since": "bigint",
+    "state": "text",
+    "wants_buckets": "boolean",
+    "record": "text",
+}
+
+
+def schedule(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    scheduler = Scheduler(project.settings, dict(project.read("sources", "clock, first_day", "clock != ''")))
+    for experiment in project.experiments.values():
+        if "limits" in experiment.problems:
+            continue
+        # The engine's own lower(), which need not agree with Python's beyond ASCII.
+        keys = [row.experiment_key or "" for row in project.exposure_days.get(experiment.id.casefold(), [])]
+        stored = project.stored.get(experiment.id, {})
+        for look in scheduler.looks(experiment, exposure_days(project, experiment), stored):
+            yield vars(look) | {
+                "experiment_id": experiment.id,
+                "experiment_key": min(keys, default=experiment.id.lower()),
+                "as_of": day_text(look.look_day),
+                "wants_buckets": look.record.has_buckets,
+                "record": look.record.to_json() if look.state == "due" else None,
+            }

@@ -1,0 +1,23 @@
+"""How a Python model reads aggregates from its engine, and hands a table back."""
+
+from typing import Any
+
+from tightlift.errors import TightliftError
+from tightlift.warehouse.base import Row, Schema, Warehouse
+
+__all__ = ["Row", "Schema", "Warehouse", "connect"]
+
+
+def connect(session: Any) -> Warehouse:
+    """From the `session` that dbt gives a Python model."""
+    if isinstance(session, Warehouse):
+        return session
+    from tightlift.warehouse import native
+
+    if hasattr(session, "from_df"):
+        return native.DuckDB(session)
+    package = type(session).__module__.partition(".")[0]
+    engines = {"snowflake": native.Snowpark, "pyspark": native.PySpark, "bigframes": native.BigFrames}
+    if package not in engines:
+        raise TightliftError(f"tightlift cannot work with a Python model session of {package}.")
+    return engines[package](session)

@@ -1,0 +1,104 @@
+"""Engines on which dbt runs Python models itself. Only DuckDB has been tested."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+from tightlift.warehouse.base import Cells, Schema, SparkDialect, Warehouse
+
+PANDAS_TYPES = {"text": "string", "bigint": "Int64", "double": "Float64", "boolean": "boolean"}
+
+
+def _frame(schema: Schema, rows: list[Cells]) -> Any:
+    import pandas as pd
+
+    columns = zip(*rows, strict=True) if rows else [()] * len(schema)
+    return pd.DataFrame(
+        {
+            name: pd.array(cells, dtype=PANDAS_TYPES[kind])
+            for (name, kind), cells in zip(schema.items(), columns, strict=True)
+        }
+    )
+
+
+def _view_name() -> str:
+    return f"tightlift_{uuid.uuid4().hex}"
+
+
+class DuckDB(Warehouse):
+    def __init__(self, session: Any) -> None:
+        self.session = session
+
+    def query(self, sql: str) -> list[Cells]:
+        return self.session.execute(sql).fetchall()
+
+    def name(self, ref: Any) -> str:
+        return f"({ref.sql_query()})"
+
+    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+        casts = ", ".join(f"cast({name} as {kind}) as {name}" for name, kind in schema.items())
+        return self.session.from_df(_frame(schema, rows)).select(casts)
+
+
+class PySpark(SparkDialect):
+    def __init__(self, session: Any) -> None:
+        self.session = session
+
+    def query(self, sql: str) -> list[Cells]:
+        return [tuple(row) for row in self.session.sql(sql).collect()]
+
+    def name(self, ref: Any) -> str:
+        name = _view_name()
+        ref.createOrReplaceTempView(name)
+        return name
+
+    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+        return self.session.createDataFrame(rows, self.columns(schema))
+
+
+class Snowpark(Warehouse):
+    backslash_escapes = True
+
+    def __init__(self, session: Any) -> None:
+        self.session = session
+
+    def query(self, sql: str) -> list[Cells]:
+        return [tuple(row) for row in self.session.sql(sql).collect()]
+
+    def name(self, ref: Any) -> str:
+        return ref.table_name
+
+    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+        from snowflake.snowpark import types
+
+        of_kind = {
+            "text": types.StringType,
+            "bigint": types.LongType,
+            "double": types.DoubleType,
+            "boolean": types.BooleanType,
+        }
+        fields = [types.StructField(name, of_kind[kind]()) for name, kind in schema.items()]
+        return self.session.create_dataframe(rows, types.StructType(fields))
+
+
+class BigFrames(Warehouse):
+    double = "float64"
+    backslash_escapes = True
+
+    def __init__(self, session: Any) -> None:
+        self.session = session
+
+    def query(self, sql: str) -> list[Cells]:
+        return [tuple(row.values()) for row in self.session.bqclient.query(sql).result()]
+
+    def name(self, ref: Any) -> str:
+        return f"({ref.sql})"
+
+    def select_values(self, names: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+        structs = (", ".join(f"{cell} as {name}" for cell, name in zip(row, names, strict=True)) for row in rows)
+        return f"select * from unnest([{', '.join(f'struct({each})' for each in structs)}])"
+
+    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+        return self.session.read_pandas(_frame(schema, rows))

@@ -1,0 +1,65 @@
+"""Engines that run no Python: the model runs in dbt's process, and speaks to them in SQL alone."""
+
+from __future__ import annotations
+
+import json
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from tightlift.warehouse.base import Cells, Schema, SparkDialect, Warehouse
+
+Table = tuple[Schema, list[Cells]]
+
+CHARACTERS_PER_STATEMENT = 8_000_000
+
+
+class ThroughSql(Warehouse):
+    def __init__(self, execute: Callable[[str], Any]) -> None:
+        self.execute = execute
+
+    def query(self, sql: str) -> list[Cells]:
+        return [tuple(row) for row in self.execute(sql).fetchall()]
+
+    def name(self, ref: Any) -> str:
+        return str(ref)
+
+    def _table(self, schema: Schema, rows: list[Cells]) -> Table:
+        return schema, rows
+
+    @abstractmethod
+    def create_table(self, relation: str, table: Table) -> None: ...
+
+    def _json_arrays(self, schema: Schema, rows: list[Cells]) -> Iterator[str]:
+        """Literals, at least one. JSON keeps every digit of a double, and keeps text apart from SQL."""
+        batch: list[str] = []
+        size = 0
+        for row in rows:
+            batch.append(json.dumps({k: v for k, v in zip(schema, row, strict=True) if v is not None}))
+            size += len(batch[-1])
+            if size > CHARACTERS_PER_STATEMENT:
+                yield self.text(f"[{','.join(batch)}]")
+                batch, size = [], 0
+        yield self.text(f"[{','.join(batch)}]")
+
+
+class Postgres(ThroughSql):
+    fence = "offset 0"
+
+    def create_table(self, relation: str, table: Table) -> None:
+        columns = ", ".join(f"{name} {kind.replace('double', self.double)}" for name, kind in table[0].items())
+        self.execute(f"create table {relation} ({columns})")
+        for rows in self._json_arrays(*table):
+            self.execute(f"insert into {relation} select * from json_to_recordset({rows}) as given ({columns})")
+
+
+class Spark(ThroughSql, SparkDialect):
+    def create_table(self, relation: str, table: Table) -> None:
+        struct = f"'array<struct<{self.columns(table[0])}>>'"
+        target = f"create table {relation} using parquet as"
+        for rows in self._json_arrays(*table):
+            self.execute(f"{target} select inline(from_json({rows}, {struct}, map('mode', 'FAILFAST')))")
+            target = f"insert into {relation}"
+
+
+ENGINES: dict[str, type[ThroughSql]] = {"postgres": Postgres, "spark": Spark}
