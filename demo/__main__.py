@@ -1,0 +1,65 @@
+"""`make demo`: simulate the shop, build it with dbt, and print the results beside the true effects."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+
+from demo.shop import DESIGNS, Shop, simulate
+
+PROJECT = Path(__file__).parent
+BUILD = PROJECT.parent / "build"
+DATABASE, REPORT = BUILD / "demo.duckdb", BUILD / "report.html"
+
+RESULTS = """
+    select experiment_id, variant, method, is_headline, lift, lift_seq_low, lift_seq_high, lift_low, lift_high,
+        variance_reduction, verdict
+    from tightlift__results
+    where metric = 'revenue' and segment = '(all)'
+    order by variance_reduction, variant
+"""
+
+
+def run(program: str, *arguments: str) -> None:
+    settings = {"DBT_PROFILES_DIR": str(PROJECT.parent / "profiles"), "TIGHTLIFT_DUCKDB": str(DATABASE)}
+    environment = os.environ | settings | {"TIGHTLIFT_TARGET": "duckdb", "TIGHTLIFT_SCHEMA": "main"}
+    subprocess.run([Path(sys.executable).with_name(program), *arguments], cwd=PROJECT, env=environment, check=True)
+
+
+def show(shop: Shop) -> None:
+    with duckdb.connect(DATABASE, read_only=True) as database:
+        rows = database.execute(RESULTS).fetchall()
+
+    def table(title: str, shown: list[tuple]) -> None:
+        print(f"\n{title}\n")
+        headers = f"{'experiment':18} {'arm':10} {'method':18} {'true':>7} {'lift':>7}  {'95% interval':18}"
+        print(f"{headers} {'variance':>8}  verdict")
+        for experiment, arm, method, _, lift, low, high, fixed_low, fixed_high, reduction, verdict in shown:
+            interval = f"{fixed_low if low is None else low:+.1%} to {fixed_high if high is None else high:+.1%}"
+            truth = shop.true_lifts[experiment, arm]
+            estimate = f"{truth:+7.1%} {lift:+7.1%}  {interval:18} {0 - reduction:+8.0%}"
+            print(f"{experiment:18} {arm:10} {method:18} {estimate}  {verdict}")
+
+    by_experiment = [row for name in DESIGNS for row in rows if row[0] == name]
+    table("Every method on one experiment's revenue", [row for row in rows if row[0] == "one_page_checkout"])
+    table("Revenue in each experiment", [row for row in by_experiment if row[3] or row[2].startswith("trigger")])
+    print("\nIntervals are sequential. search_redirect is invalid on purpose: its split is broken.")
+    print(f"Tables: {DATABASE}\nReport: {REPORT}")
+
+
+def main() -> None:
+    shop = simulate()
+    BUILD.mkdir(exist_ok=True)
+    DATABASE.unlink(missing_ok=True)
+    with duckdb.connect(DATABASE) as database:
+        for name, table in shop.tables.items():
+            database.from_df(table).create(name)
+    run("dbt", "deps")
+    run("dbt", "build")
+    show(shop)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+version: 2
+
+models:
+  - name: tightlift__diagnostics
+    description: >-
+      Trust checks on each experiment's latest look.
+    data_tests: [tightlift.columns_hold]
+    columns:
+      - name: experiment_id
+        data_type: text
+        description: The experiment, spelled as it was logged.
+        config: {meta: {key: true, required: true}}
+      - name: check_name
+        data_type: text
+        description: The check.
+        config: {meta: {key: true, required: true}}
+      - name: subject
+        data_type: text
+        description: The metric, fact, covariate or cell that it is about, or (all).
+        config: {meta: {key: true, required: true}}
+      - name: status
+        data_type: text
+        description: A failure makes the experiment's verdicts invalid; a warning does not.
+        config: {meta: {required: true, one_of: [pass, warn, fail]}}
+      - name: value
+        data_type: double
+        description: A p-value, a count or a share, as the check has it.
+        config: {meta: {at_least: 0}}
+      - name: message
+        data_type: text
+        description: What was found, and what to do next.
+        config: {meta: {required: true}}

@@ -1,0 +1,51 @@
+{#-
+    Checks a table against its YAML in one scan, because a dbt test for every rule would take longer
+    than the build. Every column must exist with its data_type, and a double must be finite. Under
+    `meta`: key, required, one_of, at_least, at_most, and explained (NULL only beside a note).
+-#}
+{% test columns_hold(model, only_due_looks=false) %}
+    {% set schedule = ref('int_tightlift__schedule') if only_due_looks else none %}
+    {% set columns = graph.nodes[context.model.attached_node].columns if execute else {} %}
+    {% set broken, key = {}, [] %}
+    {% for name, column in columns.items() %}
+        {% set rules = column.config.meta %}
+        {% do key.extend([name] if rules.key else []) %}
+        {% for applies, problem, condition in [
+            (rules.required, 'is NULL', name ~ ' is null'),
+            (rules.explained, 'is NULL with no note', name ~ ' is null and note is null'),
+            (rules.one_of, 'has an unknown value', name ~ " not in ('" ~ rules.get('one_of', []) | join("', '") ~ "')"),
+            ('at_least' in rules, 'is too small', name ~ ' < ' ~ rules.get('at_least')),
+            ('at_most' in rules, 'is too large', name ~ ' > ' ~ rules.get('at_most')),
+            (column.data_type == 'double', 'is not finite', 'not abs(' ~ name ~ ') <= 1.7e308'),
+        ] if applies %}
+            {% do broken.update({name ~ ' ' ~ problem: condition}) %}
+        {% endfor %}
+    {% endfor %}
+
+    with checked as (
+        select * from {{ model }} as checked
+        {%- if only_due_looks %}
+        where exists (
+            select 1 from {{ schedule }} as due
+            where due.state = 'due' and {{ tightlift.same('due', 'checked', ['experiment_id', 'look']) }}
+        )
+        {%- endif %}
+    )
+
+    select problem from (
+        select
+            case when 1 = 0 then ''
+            {%- for problem, condition in broken.items() %}
+                when {{ condition }} then '{{ problem }}'
+            {%- endfor %}
+            end as problem
+        from checked
+    ) as each_row
+    where problem is not null
+    union all
+    select 'the key repeats' as problem from checked group by {{ key | join(', ') }} having count(*) > 1
+    {% for problem in tightlift._type_problems(model, columns) %}
+        union all
+        select {{ tightlift.text_literal(problem) }} as problem
+    {% endfor %}
+{% endtest %}

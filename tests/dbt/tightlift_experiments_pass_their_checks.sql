@@ -1,0 +1,11 @@
+{{ config(severity=tightlift.settings().severity, tags=['tightlift']) }}
+
+-- Joined to the summary so that, at error severity, it stops nothing of tightlift's own from being built.
+select
+    diagnostics.experiment_id,
+    summary.status,
+    diagnostics.check_name,
+    diagnostics.message
+from {{ ref('tightlift__diagnostics') }} as diagnostics
+inner join {{ ref('tightlift__summary') }} as summary on diagnostics.experiment_id = summary.experiment_id
+where diagnostics.status = 'fail'
