@@ -23,6 +23,7 @@ LIFT = 0.2
 SETTINGS = {
     "log-linear": (lambda x1, x2: 0.7 * x1 + 0.3 * x2 - 0.5, False),
     "misspecified": (lambda x1, x2: 1.2 * np.tanh(2 * x1) + 0.3 * abs(x2) - 0.8, False),
+    "long-tailed covariate": (lambda x1, x2: x1 + 0.3 * x2 - 0.7, False),
     "log-linear, clustered": (lambda x1, x2: 0.7 * x1 + 0.3 * x2 - 0.5, True),
 }
 TRAINED_IN = "misspecified"
@@ -36,6 +37,8 @@ def draw(rng, setting):
     x1, x2 = rng.normal(size=(2, len(variant)))
     shock = rng.gamma(8, 1 / 8, 1000)[cluster] if clustered else 1
     orders = rng.poisson(np.exp(log_orders(x1, x2)) * shock * (1 + LIFT * variant))
+    if setting == "long-tailed covariate":  # like past spend, it is proportional to the expected outcome
+        x1 = np.exp(x1)
     return InMemory({"spend": rng.gamma(2 * orders, 5.0), "x1": x1, "x2": x2}, variant, cluster)
 
 
@@ -86,6 +89,7 @@ def main():
     trials = parser.parse_args().trials
     print(f"Coverage of 95% intervals, {trials:,} trials\n")
     print("| Setting | Method | Effect | Lift | Variance, against `difference` |\n|---|---|--:|--:|--:|")
+    np.empty(4_000_000)  # Once it has freed a large block, glibc keeps smaller ones, which is faster.
     missed = []
     for setting in SETTINGS:
         for name, (effect, lift, variance) in measure(trials, setting).items():

@@ -30,6 +30,7 @@ def estimate(text, method=tweedie, treatment="1"):
     return compare(Contrast(tweedie_sample(text, "0", treatment), Metric(("y",)), "0", treatment), method)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:statsmodels")  # its deviance takes the log of zeros
 @pytest.mark.parametrize("power", [1, 1.5, 1.9])
 def test_both_methods_match_statsmodels_on_rows(rows, power):
     design, y = sm.add_constant(np.column_stack([rows["x1"], rows["x2"]])), rows["y"]
@@ -83,8 +84,16 @@ def test_an_arm_that_cannot_be_fitted_spoils_only_its_own_comparison(rows, value
     assert estimate(text).effect == pytest.approx(estimate(fitted(rows)).effect, rel=1e-9)
 
 
-def test_wild_extrapolation_is_refused(rows):
+def test_one_extreme_covariate_does_little_harm(rows):
+    plain = estimate(fitted(rows))
     rows["x1"][2] = 1e4
+    result = estimate(fitted(rows))
+    assert result.effect == pytest.approx(plain.effect, abs=0.2 * plain.effect_se)
+    assert result.effect_se == pytest.approx(plain.effect_se, rel=0.05)
+
+
+def test_wild_extrapolation_is_refused(rows):
+    rows["x1"][2::6] = 1e4
     with pytest.raises(Unavailable, match="predicts wildly"):
         estimate(fitted(rows))
 

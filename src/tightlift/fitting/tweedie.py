@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from tightlift.errors import TightliftError, Unavailable
 from tightlift.fitting import stored
 from tightlift.fitting.derived import derived_sample
 from tightlift.fitting.driver import Batch, together
-from tightlift.fitting.expressions import ONE, Expression, exp, if_at_most, linear
+from tightlift.fitting.expressions import ZERO, Expression, clamp, exp, greatest, if_at_most, linear, ln
 from tightlift.fitting.newton import Loss, Model, minimise
 from tightlift.fitting.requests import Fitting, Products, ask
 from tightlift.fitting.units import Units
@@ -17,8 +20,23 @@ from tightlift.methods.tweedie import prediction_feature
 from tightlift.stats.moments import ROUNDING
 from tightlift.stats.sample import Sample
 
-# Predictions with this many times the outcome's variance come from covariates far outside the fitted range.
+# A log link explodes on a long-tailed covariate. Predictions that vary more than the outcome does are
+# capped at this norm of the arm's outcomes, which lies somewhat above the largest and needs only a sum.
+NORM = 8
+# Predictions that still have this many times the outcome's variance are of no use.
 WILD = 10
+
+
+@dataclass(frozen=True)
+class _ArmFit:
+    relative: Expression  # the prediction, as a multiple of the arm's mean
+    cap: float  # likewise
+    mean: float
+    slopes: int
+
+    def prediction(self, capped: bool) -> Expression:
+        """Less the arm's mean."""
+        return ((clamp(self.relative, 0, self.cap) if capped else self.relative) - 1) * self.mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,31 +58,45 @@ class TweedieJob:
         fits = dict(zip(arms, (yield from together([self._fit_arm(arm) for arm in arms])), strict=True))
         fitted = {arm: fit for arm, fit in fits.items() if not isinstance(fit, Unavailable)}
 
-        formulas = {self.outcome: units.shifted(self.outcome)}
-        formulas |= {prediction_feature(arm): prediction for arm, (prediction, _) in fitted.items()}
-        sample = yield from derived_sample(units, dict.fromkeys(arms, formulas), [self.outcome])
+        def moments(capped: Collection[str]) -> Fitting[Sample]:
+            formulas = {self.outcome: units.shifted(self.outcome)}
+            formulas |= {
+                prediction_feature(arm): fit.prediction(arm in capped) for arm, fit in fitted.items()
+            }
+            return derived_sample(units, dict.fromkeys(arms, formulas), [self.outcome])
+
+        sample = yield from moments(capped=())
+        if exploding := [arm for arm in fitted if _overspread(sample, arm, 1)]:
+            sample = yield from moments(exploding)
+        for arm in exploding:
+            if _overspread(sample, arm, WILD):
+                fits[arm] = Unavailable("the Tweedie regression predicts wildly for some units")
         return {
             "sample": stored.pack_sample(sample),
-            "slopes": {arm: slopes for arm, (_, slopes) in fitted.items()},
+            "slopes": {arm: fit.slopes for arm, fit in fits.items() if isinstance(fit, _ArmFit)},
             "failures": {arm: str(fit) for arm, fit in fits.items() if isinstance(fit, Unavailable)},
         }
 
-    def _fit_arm(self, arm: str) -> Fitting[tuple[Expression, int]]:
-        """The prediction less the arm's mean, and the number of slopes behind it."""
+    def _fit_arm(self, arm: str) -> Fitting[_ArmFit]:
         units = self.units
         # Undoing the shift may leave a zero just beside zero.
         slack = ROUNDING * abs(units.column(self.outcome).shift)
         value = units.value(self.outcome)
-        signs = [if_at_most(-slack, value, 0, 1), if_at_most(value, slack, 0, 1)]
-        (counts,) = yield from ask([Products(units, arm, [ONE], signs)])
-        negative, positive = counts[0]
+        mean = units.mean(self.outcome, arm)
+        relative = if_at_most(value, slack, 0, value / mean) if mean > slack else ZERO
+        checks = [
+            if_at_most(-slack, value, 0, 1),
+            if_at_most(value, slack, 0, 1),
+            exp(ln(greatest(relative, 1.0)) * (NORM // 2)),
+        ]
+        (sums,) = yield from ask([Products(units, arm, checks, checks, symmetric=True)])
+        negative, positive, powers = sums.diagonal()
         if negative:
             raise Unavailable("the metric has negative values")
-        if not positive:
+        if not positive or relative is ZERO:
             raise Unavailable("the metric is zero for every unit of an arm")
+        cap = float(powers ** (1 / NORM))
 
-        mean = units.mean(self.outcome, arm)
-        relative = if_at_most(value, slack, 0, value / mean)
         model = Model(
             units,
             units.sample.covariates,
@@ -74,7 +106,15 @@ class TweedieJob:
         )
         solution = yield from minimise(model)
         crowding_note(solution.slopes, units.sample.arms[arm].total.count)  # refuses a hopeless fit
-        return (exp(linear(solution.coefficients, model.terms())) - 1) * mean, solution.slopes
+        return _ArmFit(exp(linear(solution.coefficients, model.terms())), cap, mean, solution.slopes)
+
+
+def _overspread(sample: Sample, arm: str, times: float) -> bool:
+    """Whether this arm's model has, in any arm, so many times the outcome's largest variance."""
+    variances = np.max([each.total.covariance.diagonal() for each in sample.arms.values()], axis=0)
+    # Where the outcome is constant, its predictions vary by rounding alone.
+    limit = times * variances[0] + ROUNDING * sample.origin[sample.features[0]] ** 2
+    return bool(variances[sample.position[prediction_feature(arm)]] > limit)
 
 
 def tweedie_loss(outcome: Expression, predictor: Expression, power: float) -> Loss:
@@ -93,12 +133,5 @@ def tweedie_sample(text: str, control: str, treatment: str) -> Sample:
     for arm in (control, treatment):
         if arm not in content["slopes"]:
             raise Unavailable(content["failures"].get(arm, f"{arm} has no units"))
-    sample = stored.unpack_sample(content["sample"])
     slopes = {prediction_feature(arm): content["slopes"][arm] for arm in (control, treatment)}
-
-    variances = [arm.total.covariance.diagonal() for arm in sample.arms.values()]
-    # Where the outcome is constant, its predictions vary by rounding alone.
-    limit = WILD * max(each[0] for each in variances) + ROUNDING * sample.origin[sample.features[0]] ** 2
-    if max(each[sample.index(slopes)].max() for each in variances) > limit:
-        raise Unavailable("the Tweedie regression predicts wildly for units with extreme covariates")
-    return replace(sample, slopes_behind=slopes)
+    return replace(stored.unpack_sample(content["sample"]), slopes_behind=slopes)
