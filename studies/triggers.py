@@ -139,7 +139,9 @@ def reproduce_tables(trials, seed=SEED):
             if cell.setting != setting:
                 continue
             spread = effects.std(ddof=1)
-            mean_holds = abs(effects.mean() - cell.mean) <= 3 * spread / np.sqrt(trials) + ROUNDING_OF_PRINT
+            # The printed error rests on 50,000 trials; the spread of a short run is itself too noisy.
+            monte_carlo_error = cell.errors[0] / np.sqrt(trials)
+            mean_holds = abs(effects.mean() - cell.mean) <= 3 * monte_carlo_error + ROUNDING_OF_PRINT
             if not (mean_holds and any(abs(errors.mean() / each - 1) <= 0.03 for each in cell.errors)):
                 missed.append(f"{title}, {cell.estimator}")
             covers = np.mean(abs(effects - TRUE_EFFECT) <= fixed_multiplier(0.05) * errors)
