@@ -73,7 +73,7 @@ def test_only_a_running_experiment_is_told_how_long_to_wait():
 def test_the_gain_counts_days_for_the_interval_in_use(inference, days):
     sentence = wording.gain(only(experiment(result(), inference=inference)))
     assert "removed 40% of the noise" in sentence
-    assert f"about {days} more days" in sentence
+    assert f"{days} days longer" in sentence
 
 
 def test_a_plan_waits_for_the_slowest_arm_of_the_best_method():

@@ -154,9 +154,7 @@ def gain(experiment: Experiment) -> str:
         if row["target_lift"] is None
         else f"find a {percent(row['target_lift'])} change"
     )
-    return (
-        f"{sentence}. A plain comparison would need about {counted(row['days_saved'], 'more day')} to {goal}."
-    )
+    return f"{sentence}. A plain comparison would take {counted(row['days_saved'], 'day')} longer to {goal}."
 
 
 def confidence(experiment: Experiment) -> str:
