@@ -61,7 +61,7 @@
 
 {#- Metrics that count the same units share a population, and with it the covariates' moments. -#}
 {% macro _populations(metrics, features) %}
-    {% set populations = {'(all)': {'name': '(all)', 'present': [], 'metrics': []}} %}
+    {% set populations = {'(all)': {'name': '(all)', 'number': 0, 'present': [], 'metrics': []}} %}
     {% for metric in metrics.values() %}
         {% set rules = [] %}
         {% for name in metric.present %}
@@ -69,7 +69,8 @@
             {% do rules.append('closed:' ~ source.window.end_day if source.window.closed_only else 'not null:' ~ source.name) %}
         {% endfor %}
         {% set name = rules | unique(true) | sort | join(' and ') or '(all)' %}
-        {% do populations.setdefault(name, {'name': name, 'present': metric.present, 'metrics': []}).metrics.append(metric.name) %}
+        {% set first = {'name': name, 'number': populations | length, 'present': metric.present, 'metrics': []} %}
+        {% do populations.setdefault(name, first).metrics.append(metric.name) %}
         {% do metric.update({'population': name}) %}
     {% endfor %}
     {% do tightlift._within_limit('tightlift__metrics (by nulls: drop and closed windows)', populations | length, 'populations') %}

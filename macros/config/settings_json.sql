@@ -3,7 +3,7 @@
     {% set settings = tightlift.settings() %}
     {% set features, stored = {}, {} %}
     {% for name, feature in settings.features.items() %}
-        {% do features.update({name: {'role': feature.role, 'from_events': feature.from_events}}) %}
+        {% do features.update({name: {'role': feature.role, 'place': feature.position, 'from_events': feature.from_events}}) %}
     {% endfor %}
 
     {#- These tables are downstream, so a ref() to them would be a cycle. -#}

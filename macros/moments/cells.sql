@@ -15,6 +15,11 @@
         {{ tightlift.also(columns) }}
     from {{ ref('int_tightlift__design') }} as design
     {{ cut.join }}
+    {%- if plan.population.number %}
+    inner join {{ ref('int_tightlift__looks') }} as looks
+        on {{ tightlift.same('design', 'looks', ['experiment_id', 'look']) }}
+        and not {{ tightlift.lists('looks.skipped_populations', plan.population.number) }}
+    {%- endif %}
     where 1 = 1
     {%- for name in plan.population.present %}
         and design.z{{ settings.features[name].position }} is not null

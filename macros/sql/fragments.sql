@@ -62,3 +62,9 @@
     {% endfor %}
     {{ return(sums) }}
 {% endmacro %}
+
+
+{#- Whether text such as ',1,4,' holds a number. -#}
+{% macro lists(text, number) %}
+    {{ return('(' ~ text ~ " like ('%,' || cast(" ~ number ~ ' as ' ~ dbt.type_string() ~ ") || ',%'))") }}
+{% endmacro %}

@@ -36,6 +36,8 @@ measured as (
         case when declared.zero_filled = 1 then pooled.units else greatest(pooled.known, 1) end as divisor
     from pooled
     inner join declared on pooled.feature = declared.feature
+    inner join {{ ref('int_tightlift__looks') }} as looks on {{ tightlift.same('pooled', 'looks', ['experiment_id', 'look']) }}
+    where not {{ tightlift.lists('looks.skipped_places', 'declared.place') }}
 )
 
 -- Products are taken of values minus `shift`, the mean over all arms, so that they keep their digits.

@@ -3,7 +3,9 @@ select distinct
     schedule.experiment_id,
     schedule.look,
     schedule.look_day,
-    schedule.wants_buckets
+    schedule.wants_buckets,
+    schedule.skipped_places,
+    schedule.skipped_populations
 from {{ ref('int_tightlift__schedule') }} as schedule
 inner join {{ ref('int_tightlift__arrivals') }} as arrivals on schedule.experiment_id = arrivals.experiment_id
 where

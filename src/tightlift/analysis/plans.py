@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,7 +31,7 @@ class Outlook:
     experiment: Experiment
     units: float  # in all arms
     arrivals: Arrivals | str
-    has_launched: bool = True
+    rehearsed_days: int = 0  # before launch: how many days the metric was measured over
 
     def plan(self, lift_se: float, plain_se: float | None, randomised: float) -> dict[str, Any]:
         """`plain_se` is that of `difference`, and `randomised` counts the two compared arms."""
@@ -60,14 +59,15 @@ class Outlook:
 
     @property
     def _elapsed(self) -> float:
-        return float(self.arrivals.days[-1]) if self.has_launched and isinstance(self.arrivals, Arrivals) else 0
+        return float(self.arrivals.days[-1]) if not self.rehearsed_days and isinstance(self.arrivals, Arrivals) else 0
 
     def _day_reaching(self, units: float) -> float:
         if isinstance(self.arrivals, str):
             raise Unavailable(self.arrivals)
-        with suppress(Unavailable):  # rounding must not ask for one unit more from an audience that has run dry
-            return self.arrivals.day_reaching(units)
-        return self.arrivals.day_reaching(units * (1 - 1e-9))
+        # Rounding must not ask an audience that has run dry for one unit more.
+        day = self.arrivals.day_reaching(self.units if math.isclose(units, self.units) else units)
+        # Over fewer days than it was measured on, a metric would be noisier than the plan assumes.
+        return max(day, self.rehearsed_days)
 
 
 def _whole(amount: float) -> int:

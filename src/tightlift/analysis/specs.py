@@ -30,11 +30,6 @@ def is_trained(settings: Settings, spec: Spec) -> bool:
     return any(part["prediction"] == "train" for part in unit_metrics(settings, spec))
 
 
-def candidates(settings: Settings) -> list[str]:
-    options = settings.in_experiment
-    return list(dict.fromkeys([*options["candidates"], *options["trusted"]])) if options else []
-
-
 def decomposition_of(settings: Settings, spec: Spec) -> Decomposition:
     into = tuple(metric_of(settings.metrics[name]) for name in spec["decompose"]["into"])
     return Decomposition(metric_of(spec), **{**spec["decompose"], "into": into})

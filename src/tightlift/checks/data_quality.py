@@ -36,10 +36,15 @@ def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[
     return or_pass(found, "null_values", "No metric has a NULL value.")
 
 
-def unmatched_facts(look: Look) -> Iterator[Finding]:
+def unmatched_facts(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     units = sum(look.tallies("arrivals").values())
+    metrics = [settings.metrics[name] for name in _measured(settings, experiment)]
+    readers = [reader for metric in metrics for reader in metric["steps"] or [metric]]
+    own_facts = {reader.get("fact") for reader in [*readers, settings.trigger_of(experiment.id) or {}]}
     for feature, matched in look.by_feature("matched").items():
         fact, share = plain(feature), matched / units
+        if fact not in own_facts:
+            continue
         message = f"{matched:,.0f} of {units:,.0f} units have an event in {fact}."
         if share >= FEWEST_MATCHED:
             yield Finding("unmatched_fact", "pass", message, share, fact)

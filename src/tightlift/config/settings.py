@@ -73,6 +73,12 @@ class Settings:
     def clustered(self) -> bool:
         return self.assignments["cluster"] is not None
 
+    @property
+    def candidates(self) -> list[str]:
+        """The metrics that may serve as in-experiment covariates."""
+        options = self.in_experiment
+        return list(dict.fromkeys([*options["candidates"], *options["trusted"]])) if options else []
+
     def trigger_of(self, experiment_id: str) -> Spec | None:
         triggers = self.triggers.values() if experiment_id != RECENT else []
         return next((each for each in triggers if covers(each["experiments"], experiment_id)), None)

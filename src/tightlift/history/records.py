@@ -59,7 +59,6 @@ def metric_digests(settings: Settings) -> dict[str, str]:
 
 
 def project_digest(settings: Settings) -> str:
-    screened = settings.in_experiment or {"candidates": [], "trusted": []}
     return digest(
         _material({**settings.assignments, "control": None}),
         metric_digests(settings),
@@ -68,7 +67,7 @@ def project_digest(settings: Settings) -> str:
             (_material({**trigger, "experiments": None}), _with_inputs(settings, trigger["event"]))
             for trigger in settings.triggers.values()
         ],
-        sorted({*screened["candidates"], *screened["trusted"]}),
+        sorted(settings.candidates),
         (settings.lookback_days, settings.idle_days, settings.needs_regression, settings.needs_folds),
     )
 
@@ -76,9 +75,10 @@ def project_digest(settings: Settings) -> str:
 def experiment_digest(settings: Settings, of_project: str, experiment: Experiment) -> str:
     fitted = sorted(FITTED_METHODS.intersection(experiment.methods))
     trigger = settings.trigger_of(experiment.id)
-    for_fits = [experiment.control, experiment.metrics, settings.tweedie, settings.training_units]
+    for_fits = [experiment.control, settings.tweedie, settings.training_units]
     return digest(
         of_project,
         (experiment.start_date, experiment.end_date is None),
-        [fitted, trigger and trigger["name"], for_fits] if fitted else None,
+        (sorted(experiment.metrics), trigger and trigger["name"]),
+        [fitted, for_fits] if fitted else None,
     )

@@ -8,6 +8,7 @@ from typing import Literal
 
 from tightlift.config.experiments import Experiment
 from tightlift.config.settings import RECENT, Settings, covers
+from tightlift.history.needs import needed_metrics
 from tightlift.history.records import Record, StoredLook, experiment_digest, metric_digests, project_digest
 
 # A frozen look is kept as it is, because the source data that made it has since expired.
@@ -38,9 +39,10 @@ class Scheduler:
         """`exposure_days` are in order, and within the experiment's dates."""
         settings, today = self.settings, self.settings.today
         definition = experiment_digest(settings, self.of_project, experiment)
+        of_metrics = {name: self.of_metrics[name] for name in needed_metrics(settings, experiment)}
         if experiment.id == RECENT or not settings.dated:
             first_day = today - settings.planning["days"] + 1 if settings.dated else 0
-            record = Record(definition, self.of_metrics, {}, False, self._is_audited(experiment))
+            record = Record(definition, of_metrics, {}, False, self._is_audited(experiment))
             if exposure_days or experiment.id == RECENT:
                 yield Scheduled(ONLY_LOOK, today, first_day, first_day, "due", record)
             return
@@ -52,7 +54,7 @@ class Scheduler:
             first_day = min([day, *exposure_days[:1]])
             record = Record(
                 definition,
-                self.of_metrics,
+                of_metrics,
                 {clock: _clamp(first, first_day, day + 1) for clock, first in self.first_days.items()},
                 settled=day <= today - settings.late_days,
                 has_buckets=day == last_day and self._is_audited(experiment),

@@ -82,7 +82,7 @@ def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[
     yield from randomisation.segment_sample_ratio(look)
     yield randomisation.multiple_exposures(look)
     yield from data_quality.null_values(settings, experiment, look)
-    yield from data_quality.unmatched_facts(look)
+    yield from data_quality.unmatched_facts(settings, experiment, look)
     yield data_quality.too_few_units(settings, look)
     yield from data_quality.too_few_conversions(settings, experiment, look)
     yield from data_quality.label_limits(settings, look)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from tightlift.analysis.comparisons import methods_for
-from tightlift.analysis.specs import candidates, is_trained, value_feature
+from tightlift.analysis.specs import is_trained, value_feature
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
 from tightlift.config.settings import ALL, RECENT, Settings, Spec
@@ -102,7 +102,7 @@ def _jobs(
             if kind == "tweedie":
                 yield row, TweedieJob(units, parts[0], settings.tweedie["power"])
             elif kind == "trained":
-                further = [each for each in map(value_feature, candidates(settings)) if each not in parts]
+                further = [each for each in map(value_feature, settings.candidates) if each not in parts]
                 yield row, TrainedJob(units, parts, further, settings.training_units)
             elif kind == "triggered":
                 yield row, BothArmsJob(units, parts, f"trigger:{trigger['name']}", trigger["residualise"])

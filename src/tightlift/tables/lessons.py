@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from tightlift.analysis import evidence, imported
-from tightlift.analysis.specs import candidates, component_names, decomposition_of
+from tightlift.analysis.specs import component_names, decomposition_of
 from tightlift.checks.randomisation import is_valid
 from tightlift.config.labels import match_label
 from tightlift.decomposition import Past, Prior, prior_or_reason
@@ -60,7 +60,7 @@ class ProjectLessons:
         if options is not None and experiment_id not in self._choices:
             history = {
                 name: [past for other in self.earlier(experiment_id) for past in self._candidates.get((other, name), [])]
-                for name in candidates(self.settings)
+                for name in self.settings.candidates
             }
             rules = Rules(**{key: value for key, value in options.items() if key != "candidates"})
             self._choices[experiment_id] = screen(history, rules)
@@ -100,7 +100,7 @@ class ProjectLessons:
         return {
             (look.experiment_id, name): evidence.candidate_comparisons(look, name, control)
             for look, control, redefined in self._teachers(f"{ALL_UNITS} and {VARIANCES}")
-            for name in candidates(self.settings)
+            for name in self.settings.candidates
             if name not in redefined
         }
 

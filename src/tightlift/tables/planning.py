@@ -69,7 +69,7 @@ def _before_launch(project: Project) -> Iterator[Row]:
     for experiment in project.experiments.values():
         if experiment.id in project.latest or experiment.problems:
             continue
-        outlook = Outlook(experiment, units, arrivals, has_launched=False)
+        outlook = Outlook(experiment, units, arrivals, rehearsed_days=settings.planning["days"])
         for name in experiment.metrics:
             errors = _lift_errors(settings, experiment, settings.metrics[name], look)
             for variant, (control_share, own_share) in _shares(experiment).items():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tightlift.config.days import day_text
+from tightlift.history.needs import skipped
 from tightlift.history.schedule import Scheduler
 from tightlift.tables.experiments import exposure_days
 from tightlift.tables.project import Project
@@ -21,6 +22,8 @@ SCHEMA: Schema = {
     "active_since": "bigint",
     "state": "text",
     "wants_buckets": "boolean",
+    "skipped_places": "text",
+    "skipped_populations": "text",
     "record": "text",
 }
 
@@ -37,11 +40,14 @@ def _rows(project: Project) -> Iterator[Row]:
         # The engine's own lower(), which need not agree with Python's beyond ASCII.
         keys = [row.experiment_key or "" for row in project.exposure_days.get(experiment.id.casefold(), [])]
         stored = project.stored.get(experiment.id, {})
+        places, populations = (f",{','.join(map(str, each))}," for each in skipped(project.settings, experiment))
         for look in scheduler.looks(experiment, exposure_days(project, experiment), stored):
             yield vars(look) | {
                 "experiment_id": experiment.id,
                 "experiment_key": min(keys, default=experiment.id.lower()),
                 "as_of": day_text(look.look_day),
                 "wants_buckets": look.record.has_buckets,
+                "skipped_places": places,
+                "skipped_populations": populations,
                 "record": look.record.to_json() if look.state == "due" else None,
             }

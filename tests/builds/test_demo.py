@@ -1,0 +1,120 @@
+"""The demo, against its known truth; and on Postgres and Spark, against DuckDB."""
+
+import sys
+from unittest.mock import patch
+
+import pytest
+import yaml
+
+from demo.shop import simulate
+from tests.harness.comparing import assert_same_tables
+from tests.harness.engines import ROOT
+from tightlift import cli
+
+pytestmark = pytest.mark.engine
+
+METHODS = {
+    *("difference", "cuped", "lin", "ridge", "lasso", "elastic_net", "pcr", "tweedie", "two_step", "cupac"),
+    *("in_experiment", "trigger_dilute", "trigger_two_sided", "trigger_one_sided"),
+    *("ana_mse", "ana_correlation", "ana_variance", "ana_z", "ana_power", "ana_bayes"),
+}
+
+
+@pytest.fixture(scope="module")
+def shop():
+    return simulate()
+
+
+def build_demo(new_project, shop, on_duckdb=False):
+    demo = yaml.safe_load((ROOT / "demo/dbt_project.yml").read_text().replace("[shop,", "[raw,"))
+    settings = {name.removeprefix("tightlift__"): value for name, value in demo["vars"].items()}
+    return new_project(settings, shop.tables, {"seeds": demo["seeds"]}, on_duckdb).build()
+
+
+@pytest.fixture(scope="module")
+def project(new_project, shop):
+    return build_demo(new_project, shop)
+
+
+@pytest.fixture(scope="module")
+def built(project):
+    return project.tables()
+
+
+@pytest.mark.other_engines
+def test_the_same_tables_as_on_duckdb(new_project, shop, built):
+    assert_same_tables(built, build_demo(new_project, shop, on_duckdb=True).tables())
+
+
+def test_a_win_a_null_a_loss_and_a_broken_split(built):
+    names = ["one_page_checkout", "button_colour", "signup_popup", "search_redirect"]
+    assert [built.one("summary", name).verdict for name in names] == ["better", "inconclusive", "worse", "invalid"]
+
+
+def test_the_shipped_test_warns_of_the_broken_split(project):
+    assert [(each.node.name, each.failures) for each in project.outcome if each.status == "warn"] == [
+        ("tightlift_experiments_pass_their_checks", 1)
+    ]
+
+
+def test_the_broken_split_is_traced_to_its_segment(built):
+    assert built.check("search_redirect", "segment_sample_ratio", subject="device=mobile").status == "warn"
+    assert built.check("search_redirect", "covariate_balance", subject="device=mobile").status == "warn"
+
+
+def test_every_method_shows_and_removes_variance(built):
+    revenue = built.rows("results", metric="revenue", segment="(all)")
+    gains = revenue.groupby("method").variance_reduction.max()
+    assert set(gains.index) == METHODS
+    assert list(gains.index[gains < 0.1]) == ["difference"]
+
+
+def test_sequential_intervals_hold_the_true_lifts(built, shop):
+    rows = built.rows("results", metric="revenue", segment="(all)").query("verdict != 'invalid'")
+    for row in rows[~rows.method.str.startswith("ana")].dropna(subset="lift").itertuples():
+        assert row.lift_seq_low < shop.true_lifts[row.experiment_id, row.variant] < row.lift_seq_high, row
+
+
+def test_weights_are_learned_only_from_experiments_that_ended_earlier(built):
+    def learned(experiment_id):
+        return built.one("decompositions", experiment_id, method="ana_mse", component="(complement)")
+
+    assert learned("one_page_checkout").experiments_used == 40
+    assert learned("(all)").experiments_used == 41  # signup_popup has ended too
+    assert abs(learned("one_page_checkout").weight) < 0.5
+    assert learned("(all)").method_share_significant > built.one("decompositions", "(all)", component="(whole)").share_significant
+
+
+def test_a_covariate_that_treatments_move_is_refused(built):
+    chosen = built.rows("covariates", "one_page_checkout", metric="came_back", kind="in-experiment").set_index("covariate")
+    assert chosen.reason["orders"].startswith("a sign that treatments move it")
+    used = built.one("covariates", "one_page_checkout", metric="revenue", covariate="sessions")
+    row = built.result("one_page_checkout", "revenue", "in_experiment")
+    assert (used.is_used, used.total_variance_removed) == (True, pytest.approx(row.variance_reduction))
+
+
+def test_aa_tests_show_the_bias_that_adjustment_removes(built):
+    def error(method, quantile):
+        return built.one("aa_tests", method=method, imbalance_quantile=quantile).median_distance
+
+    overall = built.rows("aa_tests", imbalance_quantile=0)
+    assert overall.false_positive_rate.between(overall.plausible_rate_low, overall.plausible_rate_high).all()
+    assert error("difference", 1) + error("difference", 5) > 5 * (error("ridge", 1) + error("ridge", 5))
+
+
+def test_plans_before_and_after_launch(built):
+    running, plain = (built.one("planning", "signup_popup", metric="revenue", method=m) for m in ("ridge", "difference"))
+    row = built.result("signup_popup", "revenue", "ridge")
+    assert running.detectable_lift == pytest.approx(2.8016 * row.lift_se, rel=1e-4)
+    assert running.units_needed == pytest.approx(running.units * (running.detectable_lift / 0.05) ** 2, abs=1)
+    assert running.days_saved == pytest.approx(plain.further_days - running.further_days, abs=1)
+
+    unequal, equal = (built.one("planning", name, metric="revenue", method="cuped") for name in ("spring_sale", "(recent)"))
+    assert unequal.detectable_lift / equal.detectable_lift == pytest.approx((0.25 / (0.8 * 0.2)) ** 0.5)
+
+
+def test_the_report_reads_the_tables(project, tmp_path):
+    output = tmp_path / "report.html"
+    with project.configured(), patch.object(sys, "argv", ["tightlift", "report", "--output", str(output)]):
+        cli.main()
+    assert "one_page_checkout" in output.read_text()
