@@ -16,13 +16,7 @@ models:
     marts:
       +tags: [tightlift_public]
       +access: public
-    scheduling: &python_models
-      +materialized: >-
-        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
-        else 'tightlift_python' }}
-    estimation: *python_models
     findings:
-      <<: *python_models
       +tags: [tightlift_public]
       +access: public
 

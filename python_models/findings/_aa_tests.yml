@@ -5,6 +5,9 @@ models:
     description: >-
       Each method on many random halves of the control arm, where every true effect is zero. Empty unless the
       var tightlift__aa_tests is set.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

@@ -5,6 +5,9 @@ models:
     description: >-
       Each covariate at the latest look, whether it was used and why, and the variance that each step of
       in_experiment removed.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

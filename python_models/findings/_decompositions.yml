@@ -5,6 +5,9 @@ models:
     description: >-
       For each decomposed metric, method and component: its weight, signal and noise. The experiment (all)
       describes all finished experiments, and says whether a decomposition is worth using.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

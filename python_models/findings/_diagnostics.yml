@@ -4,6 +4,9 @@ models:
   - name: tightlift__diagnostics
     description: >-
       Trust checks on each experiment's latest look.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

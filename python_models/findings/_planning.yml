@@ -5,6 +5,9 @@ models:
     description: >-
       What each method can detect now and how long target_lift will take, also for experiments not yet
       launched. The experiment (recent) is an equal split of the planning audience.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

@@ -19,6 +19,7 @@ SETTINGS = {
     "facts": {"orders": raw("orders") | {"timestamp": "ordered"}},
     "metrics": {"revenue": {"fact": "orders", "value": "amount"}, "orders": {"fact": "orders", "type": "count"}},
 }
+EXPIRING = {"exposures": "seen", "orders": "ordered"}
 REDEFINED = {
     "revenue": {"fact": "orders", "value_sql": "amount * 2"},
     "orders": SETTINGS["metrics"]["orders"],
@@ -44,7 +45,7 @@ def known_on(day):
     exposures = pd.concat([exposures, returning, crossing])
     orders = pd.DataFrame({"id": random.integers(0, 300, 3000), "ordered": times(-6, 16, 3000)})
     orders["amount"] = random.gamma(2, 10, 3000) * (1 + orders.id / 50)
-    landed, end = orders.ordered + 2 * DAY * (np.arange(3000) % 3 == 0), START + day * DAY
+    landed, end = orders.ordered + DAY * np.where(np.arange(3000) % 3, 0, 2), START + day * DAY
     return {
         "exposures": exposures[exposures.seen < end],
         "orders": orders[landed < end],
@@ -82,9 +83,6 @@ def story(new_project):
     seen["expired"] = project.build("--full-refresh", as_of="2026-03-14", metrics=halved).tables()
     seen["project"] = project
     return seen
-
-
-EXPIRING = {"exposures": "seen", "orders": "ordered"}
 
 
 @pytest.fixture(scope="module")
@@ -138,11 +136,15 @@ def test_a_changed_or_new_metric_is_filled_in_for_every_look(story):
 def test_history_survives_expired_sources_and_a_full_refresh(story):
     def kept(tables):
         daily = tables["results_daily"].query("as_of <= '2026-03-13' and metric != 'revenue'")
-        moments = tables["moments"].query("as_of <= '2026-03-13' and experiment_id != 'idle'")
+        moments = tables["moments"].query("as_of <= '2026-03-13'")
         numbers = daily.drop(columns=["adjusted_p_value", "verdict"])  # these depend on the other metrics
         return Tables(results_daily=numbers.reset_index(drop=True), moments=moments.reset_index(drop=True))
 
     assert_same_tables(kept(story["expired"]), kept(story["redefined"]))
+
+
+def test_expiry_does_not_revive_an_idle_experiment(story):
+    assert story["expired"].one("summary", "idle").as_of == "2026-03-04"
 
 
 def test_a_look_that_cannot_take_a_new_definition_gives_no_number(story):

@@ -1,3 +1,15 @@
+{#-
+    With hundreds of computed columns below a join, DuckDB 2.0's projection_placement rule plans for
+    hours. It changes no result, and stays off until dbt exits.
+-#}
+{% macro duckdb__before_model() %}
+    set variable tightlift_rules_off = (
+        select coalesce(string_agg(name, ','), '') from duckdb_optimizers()
+        where name = 'projection_placement' or name in string_split(current_setting('disabled_optimizers'), ',')
+    );
+    set disabled_optimizers = getvariable('tightlift_rules_off')
+{% endmacro %}
+
 {% macro duckdb__any_as_double(expression) %}
     {{ return('cast(' ~ expression ~ ' as double)') }}
 {% endmacro %}

@@ -50,6 +50,7 @@ class Scheduler:
         days = self._days(experiment, exposure_days)
         last_day = max(days, default=None)
         rebuild = settings.rebuild if isinstance(settings.rebuild, bool) else covers(settings.rebuild, experiment.id)
+        has_expired, last_live = False, None
         for day in sorted(days | {day for day in stored if is_within(experiment, day) and day != ONLY_LOOK}):
             first_day = min([day, *exposure_days[:1]])
             record = Record(
@@ -62,12 +63,17 @@ class Scheduler:
             state: State = "due"
             if day in stored and not (rebuild and day <= today):
                 was = stored[day].record
-                if stored[day].rows and (not exposure_days or self._has_expired(experiment, day, was)):
-                    state, record = "frozen", was
+                if not exposure_days or self._has_expired(experiment, day, was):
+                    state, record, has_expired = "frozen", was, True
                 elif was.definition == definition and (day > today or self._is_final(day, was, record)):
                     state, record = "stored", was
                 elif day > today:
                     continue
+            # With their first exposures gone, returning units look new, and must not revive an idle experiment.
+            if has_expired and day not in stored and last_live != day - 1:
+                continue
+            if state == "due" or stored[day].rows:
+                last_live = day
             active_since = day - settings.idle_days if experiment.end_date is None else first_day
             yield Scheduled(day, day, first_day, active_since, state, record)
 
