@@ -58,6 +58,7 @@ def main() -> None:
             database.from_df(table).create(name)
     run("dbt", "deps")
     run("dbt", "build")
+    run("tightlift", "report", "--output", str(REPORT))
     show(shop)
 
 

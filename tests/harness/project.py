@@ -55,7 +55,10 @@ class UserProject:
     def load(self, **tables):
         for name, table in tables.items():
             self.engine.load(f"{self.schema}.{name}", as_arrow(table))
-        self.sources |= tables.keys()
+        self.declare(*tables)
+
+    def declare(self, *names):
+        self.sources.update(names)
         source = {"name": "raw", "schema": self.schema, "tables": [{"name": name} for name in sorted(self.sources)]}
         self.write("models/raw.yml", yaml.safe_dump({"version": 2, "sources": [source]}))
 
@@ -83,7 +86,8 @@ class UserProject:
             outcome = dbtRunner(manifest).invoke([*arguments, *quiet])
         if not outcome.success:
             failed = [each for each in outcome.result or [] if each.status in ("error", "fail")]
-            raise BuildFailed(outcome.exception or "\n".join(f"{each.node.name}: {each.message}" for each in failed))
+            said = [f"{getattr(each, 'node', each).unique_id}: {each.message}" for each in failed]
+            raise BuildFailed(outcome.exception or "\n".join(said))
         return outcome.result
 
     def build(self, *arguments, **changes):

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tightlift.analysis.comparisons import methods_for
-from tightlift.analysis.specs import is_trained, value_feature
+from tightlift.analysis.specs import is_entangled, is_trained, value_feature
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
 from tightlift.config.settings import ALL, RECENT, Settings, Spec
-from tightlift.fitting import Column, InWarehouse, TrainedJob, TweedieJob, Units, fit_all
+from tightlift.fitting import Column, InWarehouse, Job, TrainedJob, TweedieJob, Units, fit_all
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, LookKey, read_looks
 from tightlift.tables.project import Project
 from tightlift.triggers import BothArmsJob, OneSidedJob, Weighting
 from tightlift.warehouse import Row, Schema
-
-if TYPE_CHECKING:
-    from tightlift.fitting import Job
 
 SCHEMA: Schema = {
     "experiment_id": "text",
@@ -107,15 +104,13 @@ def _jobs(
             elif kind == "triggered":
                 yield row, BothArmsJob(units, parts, f"trigger:{trigger['name']}", trigger["residualise"])
             else:
+                options = _weighting(settings, spec, trigger), trigger["residualise"], trigger["variance"]
                 for treatment in sorted(sample.arms.keys() - {control}):
-                    yield row | {"variant": treatment}, _one_sided(units, parts, trigger, control, treatment)
+                    job = OneSidedJob(units, parts, f"trigger:{trigger['name']}", control, treatment, *options)
+                    yield row | {"variant": treatment}, job
 
 
-def _one_sided(units: Units, parts: list[str], trigger: Spec, control: str, treatment: str) -> Job:
+def _weighting(settings: Settings, spec: Spec, trigger: Spec) -> Weighting:
     probability = f"probability:{trigger['name']}" if trigger["weight_column"] else None
-    balance_on = tuple(map(value_feature, trigger["balance_on"]))
-    weighting = Weighting(trigger["weights"], probability, balance_on, trigger["trim"] and tuple(trigger["trim"]))
-    feature = f"trigger:{trigger['name']}"
-    return OneSidedJob(
-        units, parts, feature, control, treatment, weighting, trigger["residualise"], trigger["variance"]
-    )
+    balance_on = [value_feature(name) for name in trigger["balance_on"] if not is_entangled(settings, spec, name)]
+    return Weighting(trigger["weights"], probability, tuple(balance_on), trigger["trim"] and tuple(trigger["trim"]))

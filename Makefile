@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
+STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
+
+.PHONY: demo test test-postgres test-spark lint bench studies
+
+demo: $(VENV)/.demo
+	$(BIN)/python -m demo
+
+test: $(VENV)/.test
+	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
+
+test-postgres: $(VENV)/.postgres
+	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null || .ci/apt-install postgresql
+	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines" --numprocesses 2 --dist loadfile tests/builds
+
+test-spark: $(VENV)/.spark
+	@command -v java >/dev/null || .ci/apt-install default-jre-headless
+	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	cd demo && ../$(BIN)/dbt deps --profiles-dir ../profiles --quiet
+	$(BIN)/sqlfluff lint models tests/dbt
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+studies: $(VENV)/.test
+	for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || exit 1; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# Each stamp installs one file of requirements, at the versions in requirements/constraints.txt.
+$(VENV)/.%: requirements/%.txt requirements/constraints.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint requirements/constraints.txt --requirement $<
+	touch $@
