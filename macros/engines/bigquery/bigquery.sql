@@ -35,6 +35,11 @@
     ])
 {%- endmacro %}
 
+{#- BigQuery bills for what it scans, and history is read a few looks at a time. -#}
+{% macro bigquery__create_history(relation, sql) %}
+    {{ return('create table ' ~ relation ~ ' cluster by look, experiment_id as ' ~ sql) }}
+{% endmacro %}
+
 {% macro bigquery__replace_looks(relation, fresh) %}
     {{ return(tightlift._replace_looks_in_transaction(relation, fresh)) }}
 {% endmacro %}

@@ -4,6 +4,7 @@
 
 {#- One atomic merge: a marker row for each look deletes what is stored, and the fresh rows match nothing. -#}
 {% macro databricks__replace_looks(relation, fresh) %}
+    {% set names = adapter.get_columns_in_relation(relation) | map(attribute='name') | list %}
     {% set sql %}
         merge into {{ relation }} as stored
         using (
@@ -14,7 +15,8 @@
         ) as fresh
         on fresh.is_marker and {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
         when matched then delete
-        when not matched and not fresh.is_marker then insert *
+        when not matched and not fresh.is_marker then
+            insert ({{ names | join(', ') }}) values (fresh.{{ names | join(', fresh.') }})
     {% endset %}
     {{ return(sql) }}
 {% endmacro %}

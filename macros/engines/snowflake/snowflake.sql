@@ -2,8 +2,14 @@
     {{ return('date_part(epoch_microsecond, ' ~ ('cast(' ~ expression ~ ' as timestamp_ntz)' if kind == 'date' else expression) ~ ')') }}
 {% endmacro %}
 
+{#- A float loses digits on its way through text. A variant keeps them, and gives 0 or 1 for a boolean. -#}
+{% macro snowflake__any_as_double(expression) %}
+    {{ return('to_double(to_variant(' ~ expression ~ '))') }}
+{% endmacro %}
+
+{#- A bare literal would make a column just wide enough for it, and history would refuse a longer one later. -#}
 {% macro snowflake__text_literal(text) %}
-    {{ return(tightlift._backslash_literal(text)) }}
+    {{ return('cast(' ~ tightlift._backslash_literal(text) ~ ' as varchar)') }}
 {% endmacro %}
 
 {% macro snowflake__md5_number(text) %}
@@ -14,6 +20,12 @@
     {{ return('abs(hash(' ~ expressions | join(', ') ~ '))') }}
 {% endmacro %}
 
+{#- dbt's tables are transient, with no fail-safe. History cannot always be rebuilt, so it is permanent. -#}
+{% macro snowflake__create_history(relation, sql) %}
+    {{ return('create table ' ~ relation ~ ' as ' ~ sql) }}
+{% endmacro %}
+
+{#- One statement: a transaction stays open after an error, and the next model on the connection would commit it. -#}
 {% macro snowflake__replace_looks(relation, fresh) %}
-    {{ return(tightlift._replace_looks_in_transaction(relation, fresh)) }}
+    {{ return(tightlift.databricks__replace_looks(relation, fresh)) }}
 {% endmacro %}
