@@ -1,0 +1,135 @@
+"""Every SQL model, shipped test and history statement, as each engine that we cannot run would get it."""
+
+import datetime
+import json
+import re
+
+import pandas as pd
+import pytest
+import sqlglot
+
+from tests.dialects.grammar import DIALECTS, faults
+from tests.dialects.stand_in import StandIn
+from tests.harness.engines import ROOT
+from tests.harness.project import raw
+
+WIDE = [f"c{number}" for number in range(64)]
+SEEN = pd.Timestamp("2026-03-01 12:00")
+TABLES = {
+    "exposures": pd.DataFrame(
+        {"id": range(4), "arm": ["control", "b"] * 2, "test": "e", "seen": SEEN, "shop": 1.0, "member": True}
+        | {"group": ["x", "y"] * 2, "Last Spend": [1.0, None, 2.0, 3.0]}
+        | dict.fromkeys(WIDE, 1.0)
+    ),
+    "orders": pd.DataFrame({"id": [1], "at": SEEN.tz_localize("UTC"), "amount": 2.0, "item": "a"}),
+    "visits": pd.DataFrame({"id": ["1"], "day": SEEN.date()}),
+    "profiles": pd.DataFrame({"id": [1], "score": 1}),
+    "experiments": pd.DataFrame(
+        {"Experiment ID": ["e"], "start_date": datetime.date(2026, 3, 1), "alpha": 0.1}
+    ),
+}
+ASSIGNMENTS = raw("exposures") | {
+    "unit": "id",
+    "variant": "arm",
+    "experiment": "test",
+    "timestamp": "seen",
+    "covariates": ["Last Spend", "member"],
+    "dimensions": ["group"],
+    "segments": ["group", "shop"],
+}
+AWKWARD_NAME = 'it\'s \\ "odd"'
+EVENTS = {
+    "as_of": "2026-03-01",
+    "experiments": raw("experiments"),
+    "assignments": ASSIGNMENTS | {"control": AWKWARD_NAME},
+    "facts": {
+        "orders": raw("orders") | {"timestamp": "at"},
+        "visits": raw("visits") | {"timestamp": "day"},
+        "profiles": raw("profiles"),
+    },
+    "metrics": {
+        "revenue": {"fact": "orders", "value": "amount", "cap": {"percentile": 0.99}},
+        "doubled": {"fact": "orders", "value_sql": "2 * amount", "where": "amount > 0", "cap": {"value": 9}},
+        "items": {"fact": "orders", "type": "count_distinct", "value": "item"},
+        "visits": {"fact": "visits", "type": "count"},
+        "returned": {"fact": "visits", "type": "retention", "window": {"start_day": 1, "end_day": 2}},
+        "bought": {"type": "funnel", "steps": [{"fact": "visits"}, {"fact": "orders"}]},
+        "median": {"type": "quantile", "of": "revenue", "q": 0.5},
+        "score": {"fact": "profiles", "value": "score"},
+        "flagged": {"type": "conversion", "value": "c0", "nulls": "drop"},
+    },
+    "in_experiment": {"candidates": ["visits"]},
+    "triggers": {"ordered": {"fact": "orders", "observed": "treatment"}},
+    "aa_tests": True,
+    "planning": {"audience": "visits"},
+}
+# Settings that cannot go with the others, each with the models that it changes.
+CLUSTERED = {"assignments": ASSIGNMENTS | {"cluster": "shop"}, "planning": {}}
+CLUSTERED_MODELS = "repeated_units units features sums centred_moments order_statistics"
+WIDE_WITHOUT_IDS = {
+    "assignments": raw("exposures") | {"variant": "arm", "covariates": WIDE},
+    "metrics": {"y": {"value": "Last Spend"}},
+    **dict.fromkeys(["facts", "in_experiment", "triggers", "aa_tests", "planning"]),
+}
+WIDE_MODELS = "units unit_values sums"
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    return StandIn(tmp_path_factory.mktemp("stand_in"), EVENTS, TABLES)
+
+
+@pytest.fixture(scope="module", params=DIALECTS)
+def dialect(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def compiled(project, dialect):
+    return project.compiled(dialect)
+
+
+def only(models):
+    return ["--select", *(f"int_tightlift__{name}" for name in models.split())]
+
+
+def faults_by_node(compiled, dialect):
+    return {name: found for name, sql in compiled.items() if (found := faults(sql, dialect))}
+
+
+def test_every_statement_is_valid(compiled, dialect):
+    files = [*(ROOT / "models").rglob("*.sql"), *(ROOT / "tests/dbt").glob("*.sql")]
+    assert {path.stem for path in files} | {"create_history", "replace_looks"} <= compiled.keys()
+    assert any("columns_hold" in name for name in compiled)
+    assert faults_by_node(compiled, dialect) == {}
+
+
+def test_with_clusters(project, dialect):
+    compiled = project.compiled(dialect, *only(CLUSTERED_MODELS), **CLUSTERED)
+    assert "surplus" in compiled["int_tightlift__order_statistics"]
+    assert faults_by_node(compiled, dialect) == {}
+
+
+def test_with_many_covariates_and_no_unit_id(project, dialect):
+    compiled = project.compiled(dialect, *only(WIDE_MODELS), **WIDE_WITHOUT_IDS)
+    assert "row_number" in compiled["int_tightlift__units"]
+    assert "half_long" in compiled["int_tightlift__sums"]
+    assert faults_by_node(compiled, dialect) == {}
+
+
+def test_names_and_text_arrive_as_they_were_typed(compiled, dialect):
+    columns = sqlglot.parse_one(compiled["stg_tightlift__exposures"], dialect).find_all(sqlglot.exp.Column)
+    assert {"Last Spend", "group"} <= {column.name for column in columns}
+    text = sqlglot.parse_one(compiled["stg_tightlift__settings"], dialect).find(sqlglot.exp.Literal).name
+    assert json.loads(text)["assignments"]["control"] == AWKWARD_NAME
+
+
+def test_the_column_types_were_looked_at(compiled):
+    """Otherwise the SQL checked here would not be that of a build."""
+    assert re.search(r"cast\(cast\(.member. as integer\)", compiled["stg_tightlift__exposures"])
+
+
+def test_the_sql_for_duckdb_would_not_pass(project):
+    compiled = project.compiled("duckdb", "--select", "stg_tightlift__exposures")
+    for dialect in DIALECTS:
+        assert "no function epoch_us" in faults(compiled["stg_tightlift__exposures"], dialect)
