@@ -18,7 +18,7 @@ CLASSES = {"snowflake": native.Snowpark, "bigquery": native.BigFrames, "databric
 
 
 class Session:
-    """What native.py uses of a Snowpark, PySpark or BigFrames session. It runs sqlglot's DuckDB translation."""
+    """What native.py uses of each engine's session. Queries run on DuckDB, as sqlglot translates them."""
 
     def __init__(self, dialect):
         self.dialect, self.sent = dialect, []
