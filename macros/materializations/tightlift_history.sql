@@ -5,7 +5,7 @@
 {% materialization tightlift_history, default %}
     {% set existing = load_cached_relation(this) %}
     {% set relation = this.incorporate(type='table') %}
-    {% set fresh = make_intermediate_relation(relation, '__new') %}
+    {% set fresh = relation.incorporate(path={'identifier': relation.identifier ~ '__new'}) %}
 
     {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
     {{ run_hooks(pre_hooks, inside_transaction=false) }}

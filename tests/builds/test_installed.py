@@ -1,11 +1,13 @@
 """As a user gets it: the pip half from a wheel or a git URL, the dbt half from a git URL, and dbt's own command."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 import yaml
 
@@ -68,20 +70,24 @@ def test_the_installed_copy_is_the_one_imported(user, installed, pip_half):
     assert Path(found.strip()).is_relative_to(installed / pip_half)
 
 
-def test_the_readme_takes_a_csv_to_a_result_and_a_report(user):
-    readme = (ROOT / "README.md").read_text()
-    configuration = next(block for block in readme.split("```yaml\n")[1:] if "vars:" in block).split("```")[0]
-    assert len(configuration.splitlines()) <= 15
+def test_the_readme_takes_a_csv_to_a_result_and_a_report(repository, installed, tmp_path):
+    readme, folder = (ROOT / "README.md").read_text(), tmp_path / "mine"
+    (folder / "seeds").mkdir(parents=True)
+    (tmp_path / "tightlift").symlink_to(repository)
     rows = [f"{'control' if n % 2 else 'email'},{n % 7 + n % 3 + (0 if n % 2 else 2)},{n % 7}" for n in range(400)]
-    user.write("seeds/my_test.csv", "\n".join(["arm,spend,spend_before", *rows]))
-    settings = {key.removeprefix("tightlift__"): value for key, value in yaml.safe_load(configuration)["vars"].items()}
+    (folder / "seeds/my_test.csv").write_text("\n".join(["arm,spend,spend_before", *rows]))
+    files = dict(re.findall(r"```yaml\n# (\S+)\n(.*?)```", readme, re.DOTALL))
+    assert sum(len(text.splitlines()) for text in files.values()) <= 15
+    for name, text in files.items():
+        (folder / name).write_text(text)
 
-    user.command("dbt", "build", pip_half="git", **settings)
-    user.command("tightlift", "report", "--output", "report.html", **settings)
-    assert user.tables().one("summary", "my_test").verdict == "better"
-    assert "my_test" in (user.folder / "report.html").read_text()
-    built = user.engine.read(f"select table_name from information_schema.tables where table_schema = '{user.schema}'")
-    assert not [name for name in built.table_name if "demo" in name]
+    environment = os.environ | {"PYTHONPATH": str(installed / "git"), "DBT_SEND_ANONYMOUS_USAGE_STATS": "false"}
+    for program, *arguments in map(str.split, re.findall(r"^(?:dbt|tightlift) .*", readme, re.MULTILINE)):
+        run(BIN / program, *arguments, cwd=folder, env=environment)
+    assert "my_test" in (folder / "report.html").read_text()
+    with duckdb.connect(folder / "warehouse.duckdb") as warehouse:
+        assert warehouse.sql("select verdict from tightlift__summary").fetchall() == [("better",)]
+        assert not [name for (name,) in warehouse.sql("show tables").fetchall() if "demo" in name]
 
 
 @pytest.mark.parametrize("name", REAL)

@@ -1,0 +1,94 @@
+"""The manual's configuration examples are built, and its references are complete."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from tests.harness.engines import ROOT
+
+PAGES = [ROOT / "docs/getting-started.md", ROOT / "docs/configuration.md"]
+
+
+def merged(base, more):
+    both = base.keys() & more.keys()
+    return base | more | {key: merged(base[key], more[key]) for key in both if isinstance(more[key], dict)}
+
+
+def examples(page):
+    return [yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", page.read_text(), re.DOTALL)]
+
+
+def tables():
+    random, size = np.random.default_rng(7), 2000
+
+    def events(count, time):
+        days = pd.to_timedelta(random.uniform(-10, 5, count), "D").floor("s")
+        return pd.DataFrame({"user_id": random.integers(0, size, count), time: pd.Timestamp("2026-03-01") + days})
+
+    exposures = pd.DataFrame({"user_id": np.arange(size), "experiment_key": "promo", "rating": random.normal(4, 1, size)})
+    for column, values in {"variation": ["control", "b"], "country": ["UK", "US"], "browser": ["a", "b"]}.items():
+        exposures[column] = random.choice(values, size)
+    exposures["exposed_at"] = pd.Timestamp("2026-03-01")
+    exposures["opted_in"] = (exposures.variation == "b") & (random.random(size) < 0.2)
+    orders = events(9000, "ordered_at").assign(amount=random.gamma(2, 9, 9000), cost=1.0)
+    orders = orders.assign(status=random.choice(["paid", "refunded"], 9000), product_id=random.integers(0, 9, 9000))
+    return {"exposures": exposures, "orders": orders, "sessions": events(20_000, "started_at")}
+
+
+def test_every_example_builds(new_project):
+    config = {}
+    for example in (each for page in PAGES for each in examples(page)):
+        config = merged(config, example)
+    settings = {name.removeprefix("tightlift__"): value for name, value in config.pop("vars").items()}
+    project = new_project(settings, tables(), config | {"name": "my_project"})
+    web = {"name": "web", "schema": project.schema, "tables": [{"name": "sessions"}]}
+    project.write("models/web.yml", yaml.safe_dump({"version": 2, "sources": [web]}))
+    project.write("models/stg_exposures.sql", "select * from {{ source('raw', 'exposures') }}")
+    project.write("models/fct_orders.sql", "select * from {{ source('raw', 'orders') }}")
+    project.write("seeds/experiments.csv", 'experiment_id,alpha,planned_units,target_lift\npromo,5%,"10,000",2%')
+    project.write("seeds/past_estimates.csv", "experiment_id,metric,component,other_component,estimate,covariance\n")
+    project.build(as_of="2026-03-05")
+
+    results = project.engine.read(f"select * from {project.schema}_experiments.tightlift__results")
+    assert set(results.dropna(subset="effect").metric) == set(settings["metrics"])
+    estimated = set(results[results.note.isna() | ~results.note.str.contains("Fell back|No estimate", na=False)].method)
+    assert estimated >= {"ridge", "tweedie", "in_experiment", "trigger_one_sided", "ana_variance"}
+
+
+def test_no_other_page_has_an_example_that_is_not_built():
+    others = [page for page in (ROOT / "docs").rglob("*.md") if page not in PAGES]
+    assert not [page.name for page in others if any("vars" in example for example in examples(page))]
+
+
+def test_every_var_and_key_is_in_the_reference():
+    reference = (ROOT / "docs/configuration.md").read_text()
+    variables = re.findall(r"'(\w+)':", (ROOT / "macros/config/_defaults.sql").read_text())
+    assert len(variables) > 20
+    assert not [name for name in variables if f"`tightlift__{name}`" not in reference and f"{name}:" not in reference]
+
+    readers = "".join(path.read_text() for path in (ROOT / "macros/config").glob("_read_*.sql"))
+    defaults = re.findall(r"(?:_with_defaults\(|set defaults =|_blank_metric\(\) %\})(.*?)(?:%\}|\}\})", readers, re.DOTALL)
+    keys = set(re.findall(r"'(\w+)': ", "".join(defaults)))
+    assert len(keys) > 45
+    assert not [key for key in keys if not re.search(rf"`{key}[`:]|[{{ ]{key}:", reference)]
+
+
+def public_models():
+    files = [*(ROOT / "models/marts").glob("*.yml"), *(ROOT / "python_models/findings").glob("*.yml")]
+    return [model for path in files for model in yaml.safe_load(path.read_text())["models"]]
+
+
+@pytest.mark.parametrize("model", public_models(), ids=lambda model: model["name"])
+def test_every_column_is_in_the_reference(model):
+    sections = (ROOT / "docs/tables.md").read_text().split("\n## ")
+    (section,) = [each for each in sections if f"`{model['name']}`" in each.splitlines()[0]]
+    assert re.findall(r"^\| `(\w+)`", section, re.MULTILINE) == [column["name"] for column in model["columns"]]
+
+
+def test_every_check_is_in_the_reference():
+    source = "".join(path.read_text() for path in (ROOT / "src/tightlift/checks").glob("*.py"))
+    checks = set(re.findall(r'(?:Finding|_mean_zero)\(\s*"(\w+)"', source))
+    assert checks == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/diagnostics.md").read_text(), re.MULTILINE))
