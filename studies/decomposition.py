@@ -6,7 +6,7 @@ Run `python -m studies.decomposition`.
 import math
 import sys
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,12 @@ FREQUENTIST = [name for name in ANA_METHODS if name != "ana_bayes"]
 EFFECTS = 1e-4 * np.array([[3.479, -0.979], [-0.979, 0.672]])
 NOISE = 1e-4 * np.array([[0.779, 0.162], [0.162, 4.096]])
 PAPERS_HISTORY = 39
+
+# A quite different pair: three components that all move, together, with noises that offset each other.
+OTHER_EFFECTS = 1e-4 * np.array([[2.0, 0.8, 0.5], [0.8, 1.5, 0.3], [0.5, 0.3, 1.0]])
+OTHER_NOISE = 1e-4 * np.array([[1.0, -0.4, 0.0], [-0.4, 1.5, -0.3], [0.0, -0.3, 0.8]])
+# The least and the most that the posterior's interval should cover, by the number of past experiments.
+COVERAGE_TARGETS = {10: (0.93, 1), PAPERS_HISTORY: (0.94, 0.96), 100: (0.94, 0.96)}
 
 SUM = Decomposition(Metric(("revenue",)), (Metric(("searched",)), Metric(("direct",))))
 FUNNEL = Decomposition(Metric(("revenue",)), (Metric(("orders",)), Metric(("revenue", "orders"))), "product")
@@ -77,6 +83,37 @@ def gains(rng, past_experiments, teams, experiments_each):
         )
 
     return {name: performance(*np.array(each).T) for name, each in rows.items()}
+
+
+def posterior_coverage(rng, effects, noise, past_experiments, teams, experiments_each=10, size_range=1):
+    """Of ana_bayes, and of the undecomposed posterior. Noise variances differ up to `size_range`-fold."""
+    decomposition = replace(SUM, into=SUM.into[:1] * len(effects))
+
+    def experiments(count):
+        truths, scales = draw(rng, effects, count), size_range ** rng.uniform(-0.5, 0.5, (count, 1))
+        lifts = truths + np.sqrt(scales) * draw(rng, noise, count)
+        return zip(truths.sum(axis=1), lifts, scales[..., None] * noise, strict=True)
+
+    errors = []
+    for _ in range(teams):
+        past = [Past(str(number), *each[1:]) for number, each in enumerate(experiments(past_experiments))]
+        prior = learn(past, decomposition)
+        for truth, lifts, own_noise in experiments(experiments_each):
+            try:
+                result = ANA_METHODS["ana_bayes"](observed(lifts, own_noise, decomposition), prior)
+            except Unavailable:
+                continue
+            whole = result.extras["undecomposed_lift"], result.extras["undecomposed_lift_se"]
+            errors.append([(lift - truth) / se for lift, se in (result.lift(), whole)])
+    return np.mean(np.abs(errors) <= fixed_multiplier(ALPHA), axis=0)
+
+
+def other_coverages():
+    rng = np.random.default_rng(SEED)
+    return {
+        past: posterior_coverage(rng, OTHER_EFFECTS, OTHER_NOISE, past, teams=600, size_range=10)
+        for past in COVERAGE_TARGETS
+    }
 
 
 def shoppers(rng, units):
@@ -139,6 +176,12 @@ def main():
         ],
     )
 
+    others = other_coverages()
+    print_table(
+        ["Past experiments", "ana_bayes coverage, three components", "Undecomposed"],
+        [[str(past), *(f"{rate:.1%}" for rate in rates)] for past, rates in others.items()],
+    )
+
     tests = 10_000
     sizes = {
         "sum, ridge": false_positive_rates(rng, SUM, "ridge", tests),
@@ -157,6 +200,11 @@ def main():
             0.04 <= rate <= 0.06 for rates in sizes.values() for rate in rates.values()
         ),
     }
+    for past, (least, most) in COVERAGE_TARGETS.items():
+        rates = {"two": by_history[past]["ana_bayes"].covers_whole, "three": others[past][0]}
+        for size, rate in rates.items():
+            target = f"ana_bayes covers {least:.0%}-{most:.0%} with {size} components and {past} experiments"
+            targets[target] = least <= rate <= most
     for target, met in targets.items():
         print(f"{'Met' if met else 'MISSED'}: {target}")
     return 0 if all(targets.values()) else 1

@@ -54,12 +54,6 @@ def test_posterior_for_the_papers_first_application():
     assert result.extras["probability_positive"] == pytest.approx(stats.norm(lift, se).sf(0))
 
 
-def test_a_posterior_from_a_learned_prior_says_that_it_is_too_sure():
-    components = observed([0.01, 0], NOISE)
-    assert "from 39 experiments" in ANA_METHODS["ana_bayes"](components, Prior(EFFECTS, 39)).notes[0]
-    assert not ANA_METHODS["ana_bayes"](components, Prior(EFFECTS)).notes
-
-
 def loss(method, effects, noise):
     """Each objective as it is defined, as a function of the weights after the first."""
 

@@ -17,11 +17,11 @@ from tightlift.decomposition.history import (
     count_experiments,
     fit,
     prior_or_reason,
-    require_effects,
+    require_prior,
     usable,
 )
 from tightlift.decomposition.objectives import OBJECTIVES
-from tightlift.decomposition.posterior import posterior
+from tightlift.decomposition.posterior import estimate, posterior
 from tightlift.errors import Unavailable
 from tightlift.stats.intervals import fixed_multiplier
 from tightlift.stats.moments import Array
@@ -85,16 +85,16 @@ def describe(
 
     def is_significant(method: str, arm: Past) -> bool:
         try:
-            weights, error = _weigh(method, arm.covariance, held_out[arm.experiment_id], decomposition)
+            lift, error = _estimate(method, arm, held_out[arm.experiment_id], decomposition)
         except Unavailable:
             return False
-        return bool(abs(weights @ arm.lifts) > threshold * error)
+        return bool(abs(lift) > threshold * error)
 
     def weighting(method: str) -> Weighting:
         if noise is None:
             return Weighting(None, None, NO_HISTORY)
         try:
-            weights, _ = _weigh(method, noise, prior, decomposition)
+            weights = _weigh(method, noise, prior, decomposition)
         except Unavailable as reason:
             return Weighting(None, None, str(reason))
         significant = [is_significant(method, arm) for arm in past]
@@ -112,15 +112,20 @@ def _error(weights: Array, noise: Array) -> float:
     return math.sqrt(weights @ noise @ weights)
 
 
-def _weigh(
-    method: str, noise: Array, prior: Prior | str, decomposition: Decomposition
-) -> tuple[Array, float]:
-    """A method's weights, and the standard error of the lift that they give."""
+def _weigh(method: str, noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
     if method in OBJECTIVES:
-        weights = OBJECTIVES[method](noise, prior, decomposition)
-        return weights, _error(weights, noise)
-    belief = posterior(require_effects(prior), noise)
-    return belief.weights, belief.deviation
+        return OBJECTIVES[method](noise, prior, decomposition)
+    return posterior(require_prior(prior).covariance, noise).weights
+
+
+def _estimate(
+    method: str, arm: Past, prior: Prior | str, decomposition: Decomposition
+) -> tuple[float, float]:
+    """A method's lift, and its standard error."""
+    if method in OBJECTIVES:
+        weights = _weigh(method, arm.covariance, prior, decomposition)
+        return float(weights @ arm.lifts), _error(weights, arm.covariance)
+    return estimate(require_prior(prior), arm.lifts, arm.covariance)
 
 
 def _held_out_priors(past: Sequence[Past], prior: Prior | str) -> dict[str, Prior | str]:
@@ -133,7 +138,7 @@ def _held_out_priors(past: Sequence[Past], prior: Prior | str) -> dict[str, Prio
         group = set(experiments[start::HELD_OUT_GROUPS])
         learned: Prior | str
         try:
-            learned = Prior(fit([arm for arm in past if arm.experiment_id not in group]))
+            learned = fit([arm for arm in past if arm.experiment_id not in group])
         except Unavailable as reason:
             learned = str(reason)
         priors.update(dict.fromkeys(group, learned))

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from tightlift.decomposition.components import Components
-from tightlift.decomposition.history import Prior, require_effects
+from tightlift.decomposition.history import Prior, require_prior
 from tightlift.decomposition.matrices import is_singular
 from tightlift.decomposition.objectives import OBJECTIVES, Objective, most_power
-from tightlift.decomposition.posterior import posterior, undecomposed_posterior
+from tightlift.decomposition.posterior import estimate
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
@@ -47,30 +47,31 @@ def weighted_lift(objective: Objective, components: Components, prior: Prior | s
 
 
 def bayes(components: Components, prior: Prior | str) -> Comparison:
-    effects = require_effects(prior)
-    decomposed = posterior(effects, components.covariance)
-    whole = undecomposed_posterior(effects, components.covariance)
-    lift, scale = float(decomposed.weights @ components.lifts), abs(components.control)
-    cautions = [DEGENERATE] if is_singular(effects) else []
-    if isinstance(prior, Prior) and prior.experiments:
+    prior, scale = require_prior(prior), abs(components.control)
+    lift, deviation = estimate(prior, components.lifts, components.covariance)
+    whole_lift, whole_deviation = estimate(prior, components.lifts, components.covariance, decomposed=False)
+    cautions = []
+    if prior.plausible is not None:
         cautions.append(
-            f"The effect covariance, learned from {prior.experiments} experiments, is treated as exact, "
-            "which makes the interval and the probability somewhat too sure."
+            f"The effect covariance is learned from {prior.experiments} experiments, "
+            "and the interval and the probability allow for its uncertainty."
         )
+    elif is_singular(prior.covariance):
+        cautions.append(DEGENERATE)
     # The posterior is the lift's, and the control mean only converts it to the metric's units.
     return Comparison(
         components.control,
         lift * scale,
-        np.diag([0, (decomposed.deviation * scale) ** 2]),
+        np.diag([0, (deviation * scale) ** 2]),
         notes=_notes(components, prior) + tuple(cautions),
         assumption=(
             "A posterior, not a confidence interval: the components' true lifts are taken to be normal, "
             "with mean zero and the effect covariance."
         ),
         extras={
-            "probability_positive": float(special.ndtr(lift / decomposed.deviation)),
-            "undecomposed_lift": float(whole.weights @ components.lifts),
-            "undecomposed_lift_se": whole.deviation,
+            "probability_positive": float(special.ndtr(lift / deviation)),
+            "undecomposed_lift": whole_lift,
+            "undecomposed_lift_se": whole_deviation,
         },
     )
 

@@ -12,6 +12,7 @@ import numpy as np
 from tightlift.decomposition.declaration import Decomposition
 from tightlift.decomposition.likelihood import fit_effect_covariance
 from tightlift.decomposition.matrices import is_covariance, is_singular
+from tightlift.decomposition.uncertainty import Plausible, plausible_covariances
 from tightlift.errors import Unavailable
 from tightlift.stats.moments import Array
 
@@ -42,6 +43,7 @@ class Prior:
     covariance: Array
     experiments: int = 0  # that it was learned from; none where the user gave it
     notes: tuple[str, ...] = ()
+    plausible: Plausible | None = None  # what else a learned covariance may be; None takes it as exact
 
 
 def usable(past: Sequence[Past], decomposition: Decomposition) -> list[Past]:
@@ -58,9 +60,11 @@ def arm_weights(past: Sequence[Past]) -> Array:
     return np.array([1 / arms[arm.experiment_id] for arm in past])
 
 
-def fit(past: Sequence[Past]) -> Array:
+def fit(past: Sequence[Past], notes: tuple[str, ...] = ()) -> Prior:
     lifts, noises = np.array([arm.lifts for arm in past]), np.array([arm.covariance for arm in past])
-    return fit_effect_covariance(lifts, (noises + noises.swapaxes(1, 2)) / 2, arm_weights(past))
+    history = lifts, (noises + noises.swapaxes(1, 2)) / 2, arm_weights(past)
+    fitted = fit_effect_covariance(*history)
+    return Prior(fitted, count_experiments(past), notes, plausible_covariances(fitted, *history))
 
 
 def learn(past: Sequence[Past], decomposition: Decomposition) -> Prior:
@@ -76,7 +80,7 @@ def learn(past: Sequence[Past], decomposition: Decomposition) -> Prior:
             f"the weights need {FEWEST_EXPERIMENTS} past experiments or an effect_covariance, "
             f"and history has {experiments}" + (f" ({left_out})" if len(kept) < len(past) else "")
         )
-    return Prior(fit(kept), experiments, (f"{left_out}.",) if len(kept) < len(past) else ())
+    return fit(kept, (f"{left_out}.",) if len(kept) < len(past) else ())
 
 
 def prior_or_reason(past: Sequence[Past], decomposition: Decomposition) -> Prior | str:
@@ -87,10 +91,14 @@ def prior_or_reason(past: Sequence[Past], decomposition: Decomposition) -> Prior
         return str(reason)
 
 
-def require_effects(prior: Prior | str) -> Array:
+def require_prior(prior: Prior | str) -> Prior:
     if isinstance(prior, str):
         raise Unavailable(prior)
-    return prior.covariance
+    return prior
+
+
+def require_effects(prior: Prior | str) -> Array:
+    return require_prior(prior).covariance
 
 
 def _given(matrix: Array, size: int) -> Prior:

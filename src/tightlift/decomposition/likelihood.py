@@ -20,10 +20,7 @@ SMALLEST_START, NEGLIGIBLE = 0.1, 1e-10
 
 def fit_effect_covariance(lifts: Array, noises: Array, weights: Array) -> Array:
     """Positive semi-definite by construction: the search is over its symmetric square root."""
-    weights = weights / weights.sum()
-    unit = np.linalg.cholesky(np.linalg.inv(np.tensordot(weights, np.linalg.inv(noises), 1)))
-    to_unit = np.linalg.inv(unit)
-    likelihood = _Likelihood(lifts @ to_unit.T, to_unit @ noises @ to_unit.T, weights)
+    unit, likelihood = in_noise_units(lifts, noises, weights)
 
     # Experiments of very different sizes can give two peaks, so effects as large as the noise are tried too.
     starts = (likelihood.moment_root(), np.eye(len(unit)))
@@ -35,8 +32,16 @@ def fit_effect_covariance(lifts: Array, noises: Array, weights: Array) -> Array:
     return factor @ factor.T
 
 
+def in_noise_units(lifts: Array, noises: Array, weights: Array) -> tuple[Array, Likelihood]:
+    """A root of the noises' harmonic mean, and the likelihood in the units that make it the identity."""
+    weights = weights / weights.sum()
+    unit = np.linalg.cholesky(np.linalg.inv(np.tensordot(weights, np.linalg.inv(noises), 1)))
+    to_unit = np.linalg.inv(unit)
+    return np.asarray(unit, float), Likelihood(lifts @ to_unit.T, to_unit @ noises @ to_unit.T, weights)
+
+
 @dataclass(frozen=True, eq=False)
-class _Likelihood:
+class Likelihood:
     lifts: Array
     noises: Array
     weights: Array
@@ -73,6 +78,13 @@ class _Likelihood:
         through_moves = moves @ bend.transpose(3, 0, 1, 2).reshape(root.size, root.size) @ moves.T
         through_root = 2 * np.einsum("pab,qba->pq", slope @ self.basis, self.basis)
         return moves @ slope.ravel(), through_moves + through_root
+
+    def information(self, root: Array) -> Array:
+        """The loss's expected Hessian along `basis`."""
+        precisions = np.linalg.inv(root @ root + self.noises)
+        bend = np.tensordot(self.weights[:, None, None] * precisions, precisions / 2, (0, 0))
+        moves = (root @ self.basis + self.basis @ root).reshape(len(self.basis), -1)
+        return moves @ bend.transpose(3, 0, 1, 2).reshape(root.size, root.size) @ moves.T
 
     def climb(self, root: Array) -> Array | None:
         """Newton's method to the nearest peak; None where it reaches none."""

@@ -1,4 +1,4 @@
-"""Checks of covariance matrices, whatever the scale of their components."""
+"""Checks and factors of covariance matrices, whatever the scale of their components."""
 
 import numpy as np
 
@@ -28,3 +28,24 @@ def is_singular(covariance: Array) -> bool:
     return bool(
         variances.min() <= ROUNDING * variances.max() or whitening(covariance).shape[1] < len(covariance)
     )
+
+
+def whiten_each(covariances: Array, *vectors: Array) -> tuple[Array, list[Array]]:
+    """For each Cholesky factor L, its diagonal and L^-1 vector. The leading axes are the components'.
+
+    For thousands of small matrices this is many times quicker than a LAPACK call for each.
+    """
+    rows: list[list[Array]] = []
+
+    def substitute(vector: Array) -> list[Array]:
+        solved: list[Array] = []
+        for rest, (*row, pivot) in zip(vector, rows, strict=True):
+            for entry, known in zip(row, solved, strict=True):
+                rest = rest - entry * known
+            solved.append(rest / pivot)
+        return solved
+
+    for place, entries in enumerate(covariances):
+        left = substitute(entries[:place])
+        rows.append([*left, np.sqrt(entries[place] - sum(each**2 for each in left))])
+    return np.array([row[-1] for row in rows]), [np.array(substitute(vector)) for vector in vectors]

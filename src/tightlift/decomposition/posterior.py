@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tightlift.decomposition.history import Prior
+from tightlift.decomposition.matrices import whiten_each
 from tightlift.errors import Unavailable
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
@@ -31,3 +33,20 @@ def undecomposed_posterior(effects: Array, noise: Array) -> Posterior:
     """Given only the sum of the lifts."""
     whole = posterior(effects.sum(keepdims=True), noise.sum(keepdims=True))
     return Posterior(whole.weights.repeat(len(noise)), whole.deviation)
+
+
+def estimate(prior: Prior, lifts: Array, noise: Array, decomposed: bool = True) -> tuple[float, float]:
+    """The posterior mean at the prior's covariance, and its root mean squared error over plausible ones."""
+    exact = (posterior if decomposed else undecomposed_posterior)(prior.covariance, noise)
+    lift = float(exact.weights @ lifts)
+    if prior.plausible is None:
+        return lift, exact.deviation
+    effects = prior.plausible.covariances
+    if not decomposed:
+        effects = effects.sum(axis=(0, 1), keepdims=True)
+        lifts, noise = lifts.sum(keepdims=True), noise.sum(keepdims=True)
+    _, (signal, error, seen) = whiten_each(
+        effects + noise[..., None], effects.sum(axis=1), noise.sum(axis=1), lifts
+    )
+    means, variances = (signal * seen).sum(axis=0), (signal * error).sum(axis=0)
+    return lift, math.sqrt(prior.plausible.shares @ (variances + (means - lift) ** 2))
