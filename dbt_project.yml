@@ -24,3 +24,4 @@ models:
 seeds:
   tightlift:
     +enabled: false
+    +column_types: {end_date: varchar(99), planned_units: varchar(99), target_lift: varchar(99)}

@@ -33,5 +33,5 @@
         {% set day = tightlift.day_of(tightlift.as_micros(column)) %}
         {{ return("'day ' || cast(" ~ day ~ ' as ' ~ dbt.type_string() ~ ')') }}
     {% endif %}
-    {{ return(tightlift.as_text(column)) }}
+    {{ return(tightlift.seeded_text(tightlift.as_text(column))) }}
 {% endmacro %}

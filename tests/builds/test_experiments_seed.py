@@ -26,7 +26,7 @@ FAULTY = {
 
 
 @pytest.fixture(scope="module")
-def built(new_project, engine):
+def built(new_project):
     number = np.arange(200)
     units = pd.DataFrame({"id": number, "arm": np.tile(["control", "b"], 100), "y": np.sin(number) + 2})
     units["seen"] = pd.Timestamp("2026-03-01") + pd.to_timedelta(number // 2 % 5, "D")
@@ -40,8 +40,7 @@ def built(new_project, engine):
         "methods": ["difference"],
     }
     # As the manual advises. Left to itself, dbt's reader takes 10% and 5,000 for numbers that it cannot load.
-    text = "string" if engine.name == "spark" else "text"
-    seeds = {"+quote_columns": True, "+column_types": {"alpha": text, "planned_units": text}}
+    seeds = {"+quote_columns": True, "+column_types": dict.fromkeys(["alpha", "planned_units"], "varchar(99)")}
     project = new_project(settings, {"exposures": exposures}, {"seeds": seeds})
     lines = [HEADERS, *SAME.values(), ",,,,,,,", "sparse,,,,,,,", *(line for line, _ in FAULTY.values())]
     project.write("seeds/experiments.csv", "\r\n".join(lines))

@@ -48,7 +48,7 @@ def test_every_example_builds(new_project):
     project.write("models/web.yml", yaml.safe_dump({"version": 2, "sources": [web]}))
     project.write("models/stg_exposures.sql", "select * from {{ source('raw', 'exposures') }}")
     project.write("models/fct_orders.sql", "select * from {{ source('raw', 'orders') }}")
-    project.write("seeds/experiments.csv", 'experiment_id,alpha,planned_units,target_lift\npromo,5%,"10,000",2%')
+    project.write("seeds/experiments.csv", 'experiment_id,end_date,alpha,planned_units,target_lift\npromo,,5%,"10,000",2%')
     project.write("seeds/past_estimates.csv", "experiment_id,metric,component,other_component,estimate,covariance\n")
     project.build(as_of="2026-03-05")
 

@@ -30,3 +30,13 @@
 {% macro default__sortable(expression) %}
     {{ return(expression) }}
 {% endmacro %}
+
+
+{#- A text cell that may have come through dbt's seed loader. -#}
+{% macro seeded_text(expression) %}
+    {{ return(adapter.dispatch('seeded_text', 'tightlift')(expression)) }}
+{% endmacro %}
+
+{% macro default__seeded_text(expression) %}
+    {{ return(expression) }}
+{% endmacro %}

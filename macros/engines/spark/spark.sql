@@ -26,6 +26,11 @@
     {{ return(tightlift._backslash_literal(text) | replace('$', '\\u0024')) }}
 {% endmacro %}
 
+{#- dbt-spark's session method loads an empty cell as the word None. -#}
+{% macro spark__seeded_text(expression) %}
+    {{ return('nullif(' ~ expression ~ ", 'None')" if target.type == 'spark' else expression) }}
+{% endmacro %}
+
 {% macro spark__quote_name(name) %}
     {{ return('`' ~ name | replace('`', '``') ~ '`') }}
 {% endmacro %}
