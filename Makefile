@@ -24,8 +24,7 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	cd demo && ../$(BIN)/dbt deps --profiles-dir ../profiles --quiet
-	$(BIN)/sqlfluff lint models tests/dbt
+	TIGHTLIFT_DUCKDB=:memory: $(BIN)/sqlfluff lint models tests/dbt/*.sql
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)

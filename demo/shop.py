@@ -105,7 +105,11 @@ class _Run:
         }
         if design.feature:
             seen = self.affected & (treated | (not design.is_opt_in))
-            used = {"user_id": self.ids[seen], "used_at": self._time(self.exposed[seen]), "feature": design.feature}
+            used = {
+                "user_id": self.ids[seen],
+                "used_at": self._time(self.exposed[seen]),
+                "feature": design.feature,
+            }
             tables["features_used"] = pd.DataFrame(used)
         return tables
 
@@ -115,14 +119,19 @@ class _Run:
             factor[(self.arm == arm) & self.affected] = featured if is_featured else other
         who, when = self._events(0.2 * (FEATURED_SHARE if is_featured else 1 - FEATURED_SHARE), factor)
         amount = (self.basket[who] * self.random.lognormal(-0.125, 0.5, len(who))).round(2)
-        return pd.DataFrame({"user_id": self.ids[who], "ordered_at": when, "amount": amount, "is_featured": is_featured})
+        return pd.DataFrame(
+            {"user_id": self.ids[who], "ordered_at": when, "amount": amount, "is_featured": is_featured}
+        )
 
     def _events(self, daily_rate: float, factor: np.ndarray | float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """Who had each event and when, before exposure and after it."""
         users, remaining = np.arange(self.design.users), self.days - self.exposed
         before = users.repeat(self.random.poisson(daily_rate * self.usual_activity * DAYS_BEFORE))
         after = users.repeat(self.random.poisson(daily_rate * self.activity * factor * remaining))
-        offsets = [-DAYS_BEFORE * self.random.random(len(before)), remaining[after] * self.random.random(len(after))]
+        offsets = [
+            -DAYS_BEFORE * self.random.random(len(before)),
+            remaining[after] * self.random.random(len(after)),
+        ]
         who = np.concatenate([before, after])
         return who, self._time(self.exposed[who] + np.concatenate(offsets))
 

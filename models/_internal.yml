@@ -33,6 +33,8 @@ models:
     description: Each look's features, with their column numbers and shifts.
   - name: int_tightlift__design
     description: Unit values, shifted and filled, with indicators, in columns z1, z2 and so on.
+  - name: int_tightlift__stream_plans
+    description: On DuckDB, the SQL and the pairs for each population that is streamed.
   - name: int_tightlift__sums
     description: Counts, sums and sums of products, for the pairs that the methods need.
   - name: int_tightlift__centred_moments

@@ -64,9 +64,7 @@ def relative_errors(series, seen, day):
 def main():
     file = Path(sys.argv[1]) if len(sys.argv) > 1 else DEFAULT_FILE
     if not file.is_file():
-        sys.exit(
-            f"{file} does not exist. Give the path of the ASOS Digital Experiments Dataset as a CSV file."
-        )
+        sys.exit(f"{file} does not exist. Give the path of the ASOS Digital Experiments Dataset as a CSV file.")
     report, series, rows = Report(), read_arrivals(file), []
     for seen, day in HORIZONS:
         errors = relative_errors(series, seen, day)

@@ -26,9 +26,7 @@ def main():
     report, rng, rows = Report(), np.random.default_rng(0), []
     means = np.mean([list(audited(rng, seed)) for seed in range(CONTROL_ARMS)], axis=0)
     for method, (rate, error, distance, excess, coverage) in zip(METHODS, means, strict=True):
-        bias_share = report.checked(
-            distance / error, *((0.5, np.inf) if method == "difference" else (0, 0.1))
-        )
+        bias_share = report.checked(distance / error, *((0.5, np.inf) if method == "difference" else (0, 0.1)))
         rows.append(
             [
                 method,

@@ -42,7 +42,12 @@ def true_effects(rng):
 
     def metrics(arm):
         revenue = arm.revenue
-        values = [revenue.mean(), revenue.clip(upper=cap).mean(), revenue.sum() / arm.orders.sum(), revenue.quantile(0.75)]
+        values = [
+            revenue.mean(),
+            revenue.clip(upper=cap).mean(),
+            revenue.sum() / arm.orders.sum(),
+            revenue.quantile(0.75),
+        ]
         return pd.Series(values, ["revenue", "capped", "ratio", "quantile"])
 
     control = metrics(units[~units.treated])

@@ -22,8 +22,7 @@ def trial(rng, method, target):
     """Plan from a pilot with no effect, then run: each planned size, and whether it found the lift."""
     _, pilot_se = experiment(rng, PILOT_UNITS, 0, method).lift()
     fixed_units, sequential_units = (
-        math.ceil(units_needed(pilot_se, PILOT_UNITS, target, ALPHA, planned))
-        for planned in (None, PLANNED_UNITS)
+        math.ceil(units_needed(pilot_se, PILOT_UNITS, target, ALPHA, planned)) for planned in (None, PLANNED_UNITS)
     )
     fixed = experiment(rng, fixed_units, target, method)
     lift, se = experiment(rng, sequential_units, target, method).lift()

@@ -16,9 +16,7 @@ def past_comparison(experiment, control, treatment):
     _, value, tied = np.unique(np.concatenate([control, treatment]), return_inverse=True, return_counts=True)
     ranks = (tied.cumsum() - (tied - 1) / 2)[value[: len(control)]]
     arms = [ArmSummary(len(v), v.mean(), v.var(ddof=1), np.count_nonzero(v)) for v in (control, treatment)]
-    return PastComparison(
-        experiment, *arms, ranks.sum() - len(control) * (len(control) + 1) / 2, sum(tied**3 - tied)
-    )
+    return PastComparison(experiment, *arms, ranks.sum() - len(control) * (len(control) + 1) / 2, sum(tied**3 - tied))
 
 
 def trial(rng, shift):
@@ -54,8 +52,7 @@ def main():
         wanted = "{:.0%} to {:.0%}".format(*target) if target else "none"
         rows.append([errors, refused, wanted, coverage, f"{self_selected:.1%}"])
     report.table(
-        f"{TRIALS:,} trials with {PAST_EXPERIMENTS} past experiments. "
-        "Target for coverage at shifts 0 and 3: 94-96%.",
+        f"{TRIALS:,} trials with {PAST_EXPERIMENTS} past experiments. Target for coverage at shifts 0 and 3: 94-96%.",
         ["shift, in standard errors", "refused", "target", "coverage", "if chosen on the experiment itself"],
         rows,
     )

@@ -76,10 +76,7 @@ def measure(trials, setting, seed=SEED):
             rows[name].append((effect_covered, abs(lift - LIFT) <= multiplier * lift_se, result.effect))
     plain = np.var(rows["difference"], axis=0)[2]
     # A trial without an estimate counts as a miss.
-    return {
-        name: (*np.sum(own, axis=0)[:2] / trials, np.var(own, axis=0)[2] / plain)
-        for name, own in rows.items()
-    }
+    return {name: (*np.sum(own, axis=0)[:2] / trials, np.var(own, axis=0)[2] / plain) for name, own in rows.items()}
 
 
 def main():

@@ -38,9 +38,7 @@ class Model:
         of_x, of_z = (np.array([v, v**2 - 1]) for v in (x, z))
         y = self.g @ of_x + self.h @ of_z + treated + self.noise * noise
         contrast = contrast_of({"y": y, "prediction": self.predicted @ of_x, "z": z}, treated, METRIC, [])
-        return [
-            estimate(contrast, method).effect_se ** 2 for method in ("difference", "cupac", "in_experiment")
-        ]
+        return [estimate(contrast, method).effect_se ** 2 for method in ("difference", "cupac", "in_experiment")]
 
 
 MODELS = {

@@ -4,6 +4,12 @@
 {% endmacro %}
 
 
+{% macro may_have_rows(relation, condition='1 = 1') %}
+    {% set probe = 'select 1 as found from ' ~ relation ~ ' where ' ~ condition ~ ' limit 1' %}
+    {{ return(not tightlift.is_building() or run_query(probe).rows | length > 0) }}
+{% endmacro %}
+
+
 {#- One of the user's relations, with the kind of each column once that can be known. -#}
 {% macro open_table(spec) %}
     {% set relation = ref(spec.model) if spec.model else source(spec.source[0], spec.source[1]) %}
@@ -47,7 +53,7 @@
         {{ return(column) }}
     {% endif %}
     {#- A seed's empty column has an arbitrary type, which is no mistake. -#}
-    {% if run_query('select 1 as found from ' ~ table.relation ~ ' where ' ~ column.sql ~ ' is not null limit 1').rows %}
+    {% if tightlift.may_have_rows(table.relation, column.sql ~ ' is not null') %}
         {% do tightlift._refuse(
             key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ' ~ column.kind ~ ' values. Cast it in ' ~ table.relation ~ '.'
         ) %}

@@ -37,9 +37,10 @@
                 {% endfor %}
             {% endfor %}
         {% endfor %}
+        {% set places = (groups | sum(start=[]) + shared) | unique | sort %}
         {% do plans.append({
-            'population': population, 'shared': shared, 'size': size, 'pairs': pairs | unique | list,
-            'places': (groups | sum(start=[]) + shared) | unique | sort,
+            'population': population, 'shared': shared, 'size': size, 'pairs': pairs | unique | list, 'places': places,
+            'is_streamed': target.type == 'duckdb' and settings.stream_moments and shared | length * places | length > 600,
         }) %}
     {% endfor %}
     {{ return(plans) }}

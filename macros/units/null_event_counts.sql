@@ -26,7 +26,7 @@
                 ) }}
                 inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_id = looks.experiment_id
                 where
-                    {{ tightlift.first_seen('events.happened_at') }} <= looks.look_day
+                    {{ tightlift.first_seen() }} <= looks.look_day
                     and {{ tightlift.counts_at('units', 'looks.look_day') }}
             ) as seen
         {% endset %}

@@ -36,14 +36,14 @@
 {% macro joined_events(settings, events, columns, units='units', only='1 = 1') %}
     {{ units }} as units
     inner join (
-        select {{ tightlift.select_list(dict(columns, unit_id=events.id, happened_at=events.micros)) }}
+        select {{ tightlift.select_list(dict(columns, unit_id=events.id, happened_at=events.micros, happened_day=tightlift.day_of(events.micros))) }}
         from {{ events.table.relation }}
         where {{ events.filter }} and {{ only }}
     ) as events
         on {{ events.joined_id.format('units.unit_id') }} = events.unit_id
         {%- if events.timed %}
         and events.happened_at >= {{ events.exposure }} - {{ tightlift.micros_in(settings.lookback_days) }}
-        and events.happened_at < (units.last_look_day + 1) * {{ tightlift.micros_in(1) }}
+        and events.happened_day <= units.last_look_day
         {%- endif %}
 {% endmacro %}
 
@@ -64,7 +64,7 @@
 {% endmacro %}
 
 
-{#- The first due look that sees something which happened at `micros`. -#}
-{% macro first_seen(micros) %}
-    {{ return('greatest(' ~ tightlift.day_of(micros) ~ ', units.first_look_day)') }}
+{#- The first due look that sees something which happened on `day`. -#}
+{% macro first_seen(day='events.happened_day') %}
+    {{ return('greatest(' ~ day ~ ', units.first_look_day)') }}
 {% endmacro %}

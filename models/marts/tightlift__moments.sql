@@ -45,7 +45,7 @@ stored as (
     select {{ tightlift.stored_row('checksum', 'checksum') }} from records
 )
 
-select  -- noqa: ST06
+select
     stored.experiment_id,
     cast(due.as_of as date) as as_of,
     stored.population,

@@ -8,7 +8,7 @@ with published as (
     where metric is null
 )
 
-select  -- noqa: ST06
+select
     kept.experiment_id,
     kept.metric,
     kept.variant,

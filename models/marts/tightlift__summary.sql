@@ -54,7 +54,7 @@ checks as (
     group by experiment_id
 )
 
-select  -- noqa: ST06
+select
     experiments.experiment_id,
     case
         when totals.as_of is null then 'no results'

@@ -28,13 +28,14 @@ def python_models_in_process() -> Iterator[None]:
             return usual_submit(adapter, parsed_model, compiled_code)
         if adapter.type() not in ENGINES:
             raise TightliftError(f"tightlift does not support the adapter {adapter.type()}.")
-        session = ENGINES[adapter.type()](
-            lambda sql: adapter.connections.add_query(sql, abridge_sql_log=True)[1]
-        )
+        session = ENGINES[adapter.type()](lambda sql: adapter.connections.add_query(sql, abridge_sql_log=True)[1])
         exec(compile(compiled_code, parsed_model["path"], "exec"), {"session": session})
         return AdapterResponse(_message="OK")
 
-    with patch.object(BaseAdapter, "submit_python_job", submit), patch.dict(os.environ, TIGHTLIFT_RUNNER="on"):
+    with (
+        patch.object(BaseAdapter, "submit_python_job", submit),
+        patch.dict(os.environ, TIGHTLIFT_RUNNER="on"),
+    ):
         yield
 
 

@@ -59,8 +59,7 @@ def test_imbalance_misleads_only_the_plain_difference(rows):
 def test_the_order_of_the_buckets_does_not_matter(rows):
     buckets = bucketed(rows)
     first, second = (
-        run_aa_tests(each, TEMPLATE, METRICS, ["lin"], splits=20)
-        for each in (buckets, dict(reversed(buckets.items())))
+        run_aa_tests(each, TEMPLATE, METRICS, ["lin"], splits=20) for each in (buckets, dict(reversed(buckets.items())))
     )
     assert first == second
 
@@ -69,13 +68,8 @@ def test_clusters_analysed_as_units_are_caught():
     rng = np.random.default_rng(9)
     size, level = rng.integers(5, 30, 1000), rng.normal(10, 1, 1000)
     totals = np.column_stack([size * level, size * level, size, 0 * size])
-    units = {
-        n: Moments.of_rows(np.repeat((totals / size[:, None])[n::100], size[n::100], axis=0))
-        for n in range(100)
-    }
-    (sound,) = run_aa_tests(
-        bucketed(totals), TEMPLATE, METRICS, ["difference"], splits=200, cluster_size="size"
-    )
+    units = {n: Moments.of_rows(np.repeat((totals / size[:, None])[n::100], size[n::100], axis=0)) for n in range(100)}
+    (sound,) = run_aa_tests(bucketed(totals), TEMPLATE, METRICS, ["difference"], splits=200, cluster_size="size")
     (unsound,) = run_aa_tests(units, TEMPLATE, METRICS, ["difference"], splits=200)
     assert sound.squared_error == pytest.approx(unsound.squared_error)
     assert sound.false_positive_rate <= sound.plausible_rates[1] < unsound.false_positive_rate

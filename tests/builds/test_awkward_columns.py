@@ -11,7 +11,13 @@ from tests.harness.project import raw
 
 pytestmark = pytest.mark.engine
 
-HOSTILE = ["it's \"quoted\"", "back\\slash\\", "{{ 1 + 1 }} {% raw %} ${x} 100%s", "<script>alert(1)</script>", "café 🎉"]
+HOSTILE = [
+    'it\'s "quoted"',
+    "back\\slash\\",
+    "{{ 1 + 1 }} {% raw %} ${x} 100%s",
+    "<script>alert(1)</script>",
+    "café 🎉",
+]
 ADJUSTED = ["cuped", "lin", "ridge"]
 ESTIMATES = ["effect", "effect_se", "lift", "lift_se"]
 
@@ -49,7 +55,10 @@ def cases():
         "many_arms": pd.DataFrame({"variant": np.arange(51).astype(str), "y": 1.0}),
         "not_finite": arms([1, 3, np.nan], [np.inf, 2, 4]),
         "crossed": pd.DataFrame(
-            {"id": ["u1", "u1", "u2", "u2", "u3", "u4", "u5"], "variant": ["control", "b", *["control"] * 3, "b", "b"]}
+            {
+                "id": ["u1", "u1", "u2", "u2", "u3", "u4", "u5"],
+                "variant": ["control", "b", *["control"] * 3, "b", "b"],
+            }
         ),
         "two_countries": arms([1] * 4, [1, 2], id=["u1", "u1", "u2", "u3", "u4", "u5"], place=list("zyyzyy")),
         "null_ids": arms([1, 2, 9], [3, 4, 9], id=["u1", "u2", None, "u3", "u4", None]),
@@ -139,7 +148,9 @@ def test_moving_or_scaling_a_covariate_changes_nothing(built, case, exact_to, me
 
 @pytest.mark.parametrize(("metric", "same_as"), [("decimal", "y"), ("single", "y"), ("flag", "whole")])
 def test_every_numeric_type_reads_as_a_double(built, metric, same_as):
-    assert list(built.result("types", metric)[ESTIMATES]) == pytest.approx(list(built.result("types", same_as)[ESTIMATES]))
+    assert list(built.result("types", metric)[ESTIMATES]) == pytest.approx(
+        list(built.result("types", same_as)[ESTIMATES])
+    )
 
 
 def test_lift_is_over_the_absolute_control_mean(built):
@@ -159,7 +170,10 @@ def test_no_lift_where_the_control_mean_may_be_zero(built, case, effect):
 def test_nothing_to_estimate_gives_nulls_and_notes(built, method):
     assert "nothing varies" in built.result("all_zero", "y", method).note
     assert np.isnan(built.result("all_zero", "y", method).p_value)
-    for row in built.result("lone", "y", method), built.result("half_empty", "y", method, "place", segment_value="b"):
+    for row in (
+        built.result("lone", "y", method),
+        built.result("half_empty", "y", method, "place", segment_value="b"),
+    ):
         assert "'b' has fewer than two units" in row.note
         assert np.isnan(row.effect)
         assert row.verdict == "inconclusive"

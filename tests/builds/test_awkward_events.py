@@ -48,7 +48,9 @@ def tables():
     experiment, unit, variant, exposed_at = zip(*exposures, strict=True)
     buyer, ordered_at, amount = zip(*orders, strict=True)
     return {
-        "exposures": pa.table({"experiment": experiment, "id": unit, "variant": variant, "seen": at(exposed_at, "UTC")}),
+        "exposures": pa.table(
+            {"experiment": experiment, "id": unit, "variant": variant, "seen": at(exposed_at, "UTC")}
+        ),
         "orders": pa.table({"id": buyer, "ordered": at(ordered_at), "amount": pa.array(amount, pa.float64())}),
         "daily": pa.table({"id": [dated] * 3, "day": at(["2026-03-01", "2026-03-02", "2026-03-02"]).cast(pa.date32())}),
         "surveys": pa.table({"id": pa.array([dated, dated + 1], pa.int32()), "score": [3, 5]}),

@@ -23,7 +23,12 @@ def imported_history():
     lifts = np.random.default_rng(6).multivariate_normal([0, 0], EFFECTS + PAST_NOISE, 400)
     names = ["signal", "(complement)"]
     return pd.DataFrame(
-        {"experiment_id": f"old {number}", "Metric": "imported", "component": names[one], "other_component": names[other]}
+        {
+            "experiment_id": f"old {number}",
+            "Metric": "imported",
+            "component": names[one],
+            "other_component": names[other],
+        }
         | {"estimate": own[one], "covariance": PAST_NOISE[one, other]}
         for number, own in enumerate(lifts)
         for one, other in [(0, 0), (0, 1), (1, 1)]
@@ -46,7 +51,11 @@ def built(new_project, units):
         "singular": whole("total", **given),
         "zero_mean": whole("nothing", by="product", **given),
     }
-    settings = {"assignments": raw("units") | {"variant": "arm"}, "metrics": metrics, "history": raw("history")}
+    settings = {
+        "assignments": raw("units") | {"variant": "arm"},
+        "metrics": metrics,
+        "history": raw("history"),
+    }
     return new_project(settings, {"units": units, "history": imported_history()}).build().tables()
 
 
@@ -84,7 +93,10 @@ def test_with_no_history_only_the_rows_that_need_it_are_null(built):
 
 
 def test_components_that_do_not_make_up_the_metric_are_reported(built):
-    assert "do not make up the metric" in built.check("units", "decomposition", subject="wrong_parts", status="warn").message
+    assert (
+        "do not make up the metric"
+        in built.check("units", "decomposition", subject="wrong_parts", status="warn").message
+    )
 
 
 @pytest.mark.parametrize("metric", ["wrong_parts", "singular", "zero_mean"])

@@ -48,7 +48,12 @@ def test_the_same_tables_as_on_duckdb(new_project, shop, built):
 
 def test_a_win_a_null_a_loss_and_a_broken_split(built):
     names = ["one_page_checkout", "button_colour", "signup_popup", "search_redirect"]
-    assert [built.one("summary", name).verdict for name in names] == ["better", "inconclusive", "worse", "invalid"]
+    assert [built.one("summary", name).verdict for name in names] == [
+        "better",
+        "inconclusive",
+        "worse",
+        "invalid",
+    ]
 
 
 def test_the_shipped_test_warns_of_the_broken_split(project):
@@ -82,11 +87,16 @@ def test_weights_are_learned_only_from_experiments_that_ended_earlier(built):
     assert learned("one_page_checkout").experiments_used == 40
     assert learned("(all)").experiments_used == 41  # signup_popup has ended too
     assert abs(learned("one_page_checkout").weight) < 0.5
-    assert learned("(all)").method_share_significant > built.one("decompositions", "(all)", component="(whole)").share_significant
+    assert (
+        learned("(all)").method_share_significant
+        > built.one("decompositions", "(all)", component="(whole)").share_significant
+    )
 
 
 def test_a_covariate_that_treatments_move_is_refused(built):
-    chosen = built.rows("covariates", "one_page_checkout", metric="came_back", kind="in-experiment").set_index("covariate")
+    chosen = built.rows("covariates", "one_page_checkout", metric="came_back", kind="in-experiment").set_index(
+        "covariate"
+    )
     assert chosen.reason["orders"].startswith("a sign that treatments move it")
     used = built.one("covariates", "one_page_checkout", metric="revenue", covariate="sessions")
     row = built.result("one_page_checkout", "revenue", "in_experiment")
@@ -103,13 +113,17 @@ def test_aa_tests_show_the_bias_that_adjustment_removes(built):
 
 
 def test_plans_before_and_after_launch(built):
-    running, plain = (built.one("planning", "signup_popup", metric="revenue", method=m) for m in ("ridge", "difference"))
+    running, plain = (
+        built.one("planning", "signup_popup", metric="revenue", method=m) for m in ("ridge", "difference")
+    )
     row = built.result("signup_popup", "revenue", "ridge")
     assert running.detectable_lift == pytest.approx(2.8016 * row.lift_se, rel=1e-4)
     assert running.units_needed == pytest.approx(running.units * (running.detectable_lift / 0.05) ** 2, abs=1)
     assert running.days_saved == pytest.approx(plain.further_days - running.further_days, abs=1)
 
-    unequal, equal = (built.one("planning", name, metric="revenue", method="cuped") for name in ("spring_sale", "(recent)"))
+    unequal, equal = (
+        built.one("planning", name, metric="revenue", method="cuped") for name in ("spring_sale", "(recent)")
+    )
     assert unequal.detectable_lift / equal.detectable_lift == pytest.approx((0.25 / (0.8 * 0.2)) ** 0.5)
 
 

@@ -13,7 +13,7 @@ SAME = {
     "clean": 'clean,2026-03-02,2026-03-04,"control:50,b:50",5000,0.1,y,',
     "percent": 'PERCENT,2026/03/02,2026/3/4,"control: 50%, b: 50%","5,000",10%, Y ,ana',
     "fraction": ' fraction ,2026-03-02 00:00:00,2026-03-04T18:30:00Z,"control:0.5,b:50%",5000.0,.1,"y,",',
-    "ones": "ones,2026.03.02,2026-03-04,control=1;b=1,5 000,\"0,1\",y,",
+    "ones": 'ones,2026.03.02,2026-03-04,control=1;b=1,5 000,"0,1",y,',
 }
 FAULTY = {
     "ambiguous": ("ambiguous,03/04/2026,,,,,,", "'03/04/2026'"),
@@ -40,7 +40,10 @@ def built(new_project):
         "methods": ["difference"],
     }
     # As the manual advises. Left to itself, dbt's reader takes 10% and 5,000 for numbers that it cannot load.
-    seeds = {"+quote_columns": True, "+column_types": dict.fromkeys(["alpha", "planned_units"], "varchar(99)")}
+    seeds = {
+        "+quote_columns": True,
+        "+column_types": dict.fromkeys(["alpha", "planned_units"], "varchar(99)"),
+    }
     project = new_project(settings, {"exposures": exposures}, {"seeds": seeds})
     lines = [HEADERS, *SAME.values(), ",,,,,,,", "sparse,,,,,,,", *(line for line, _ in FAULTY.values())]
     project.write("seeds/experiments.csv", "\r\n".join(lines))

@@ -31,7 +31,15 @@ def repository(tmp_path_factory):
         if (ROOT / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, folder / name)
-    git = ["git", "-c", "user.name=tests", "-c", "user.email=tests@example.invalid", "-c", "commit.gpgsign=false"]
+    git = [
+        "git",
+        "-c",
+        "user.name=tests",
+        "-c",
+        "user.email=tests@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
     for command in (["init", "--initial-branch=main"], ["add", "."], ["commit", "--message=Snapshot"]):
         run(*git, *command, cwd=folder)
     return folder
@@ -81,7 +89,10 @@ def test_the_readme_takes_a_csv_to_a_result_and_a_report(repository, installed, 
     for name, text in files.items():
         (folder / name).write_text(text)
 
-    environment = os.environ | {"PYTHONPATH": str(installed / "git"), "DBT_SEND_ANONYMOUS_USAGE_STATS": "false"}
+    environment = os.environ | {
+        "PYTHONPATH": str(installed / "git"),
+        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
+    }
     for program, *arguments in map(str.split, re.findall(r"^(?:dbt|tightlift) .*", readme, re.MULTILINE)):
         run(BIN / program, *arguments, cwd=folder, env=environment)
     assert "my_test" in (folder / "report.html").read_text()

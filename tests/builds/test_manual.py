@@ -28,8 +28,14 @@ def tables():
         days = pd.to_timedelta(random.uniform(-10, 5, count), "D").floor("s")
         return pd.DataFrame({"user_id": random.integers(0, size, count), time: pd.Timestamp("2026-03-01") + days})
 
-    exposures = pd.DataFrame({"user_id": np.arange(size), "experiment_key": "promo", "rating": random.normal(4, 1, size)})
-    for column, values in {"variation": ["control", "b"], "country": ["UK", "US"], "browser": ["a", "b"]}.items():
+    exposures = pd.DataFrame(
+        {"user_id": np.arange(size), "experiment_key": "promo", "rating": random.normal(4, 1, size)}
+    )
+    for column, values in {
+        "variation": ["control", "b"],
+        "country": ["UK", "US"],
+        "browser": ["a", "b"],
+    }.items():
         exposures[column] = random.choice(values, size)
     exposures["exposed_at"] = pd.Timestamp("2026-03-01")
     exposures["opted_in"] = (exposures.variation == "b") & (random.random(size) < 0.2)
@@ -48,7 +54,10 @@ def test_every_example_builds(new_project):
     project.write("models/web.yml", yaml.safe_dump({"version": 2, "sources": [web]}))
     project.write("models/stg_exposures.sql", "select * from {{ source('raw', 'exposures') }}")
     project.write("models/fct_orders.sql", "select * from {{ source('raw', 'orders') }}")
-    project.write("seeds/experiments.csv", 'experiment_id,end_date,alpha,planned_units,target_lift\npromo,,5%,"10,000",2%')
+    project.write(
+        "seeds/experiments.csv",
+        'experiment_id,end_date,alpha,planned_units,target_lift\npromo,,5%,"10,000",2%',
+    )
     project.write("seeds/past_estimates.csv", "experiment_id,metric,component,other_component,estimate,covariance\n")
     project.build(as_of="2026-03-05")
 
@@ -70,7 +79,9 @@ def test_every_var_and_key_is_in_the_reference():
     assert not [name for name in variables if f"`tightlift__{name}`" not in reference and f"{name}:" not in reference]
 
     readers = "".join(path.read_text() for path in (ROOT / "macros/config").glob("_read_*.sql"))
-    defaults = re.findall(r"(?:_with_defaults\(|set defaults =|_blank_metric\(\) %\})(.*?)(?:%\}|\}\})", readers, re.DOTALL)
+    defaults = re.findall(
+        r"(?:_with_defaults\(|set defaults =|_blank_metric\(\) %\})(.*?)(?:%\}|\}\})", readers, re.DOTALL
+    )
     keys = set(re.findall(r"'(\w+)': ", "".join(defaults)))
     assert len(keys) > 45
     assert not [key for key in keys if not re.search(rf"`{key}[`:]|[{{ ]{key}:", reference)]

@@ -105,7 +105,13 @@ def project(new_project):
         "lookback_days": 5,
         "inference": "fixed",
         "assignments": raw("units")
-        | {"unit": "id", "variant": "variant", "timestamp": "seen", "dimensions": ["region"], "segments": ["region"]},
+        | {
+            "unit": "id",
+            "variant": "variant",
+            "timestamp": "seen",
+            "dimensions": ["region"],
+            "segments": ["region"],
+        },
         "facts": {"events": raw("events") | {"timestamp": "happened"}},
         "metrics": METRICS,
         "methods": ["difference", "cuped", "lin"],
@@ -182,7 +188,9 @@ def test_a_ratio_follows_the_delta_method(built, rows):
 def test_a_quantile_is_numpys_and_its_error_is_near_the_bootstraps(built, rows):
     control, treated = (arm.revenue.to_numpy() for arm in pair(rows, "revenue"))
     row, random = result(built, "p80"), np.random.default_rng(0)
-    assert (row.mean_control, row.mean_treatment) == pytest.approx([np.quantile(arm, 0.8) for arm in (control, treated)])
+    assert (row.mean_control, row.mean_treatment) == pytest.approx(
+        [np.quantile(arm, 0.8) for arm in (control, treated)]
+    )
     spreads = [np.quantile(random.choice(arm, (2000, len(arm))), 0.8, axis=1).var() for arm in (control, treated)]
     # Each is itself an estimate from about 35 order statistics, good to about a sixth.
     assert row.effect_se == pytest.approx(sum(spreads) ** 0.5, rel=1 / 3)
@@ -214,7 +222,12 @@ def test_holm_runs_over_the_headline_rows_for_all_units(built):
 def test_verdicts_follow_the_direction_that_is_better(built):
     assert [result(built, metric, "lin").verdict for metric in ("revenue", "views")] == ["better", "worse"]
     summary = built.one("summary")
-    assert (summary.variant, summary.verdict, summary.units, summary.worse_results) == ("b", "better", 1500, 1)
+    assert (summary.variant, summary.verdict, summary.units, summary.worse_results) == (
+        "b",
+        "better",
+        1500,
+        1,
+    )
 
 
 def test_clusters_get_cluster_robust_errors(clustered, rows):

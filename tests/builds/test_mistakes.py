@@ -21,10 +21,22 @@ MISTAKES = [
     ("assignments.variant", None, "assignments.variant is required"),
     ("assignments.model", "also", "assignments needs either `model: name` or `source"),
     ("assignments.covariates", [f"c{n}" for n in range(501)], "501 covariates, past the limit of 500"),
-    ("metrics.revenue.fact", "order", "metrics.revenue.fact is 'order', which is no known fact. Did you mean 'orders'?"),
+    (
+        "metrics.revenue.fact",
+        "order",
+        "metrics.revenue.fact is 'order', which is no known fact. Did you mean 'orders'?",
+    ),
     ("metrics.revenue.type", "summ", "Did you mean 'sum'?"),
-    ("metrics.revenue.cap", {"percentile": 99}, "metrics.revenue.cap.percentile must be a number above 0 and below 1"),
-    ("metrics.revenue.window", {"start_day": 3, "end_day": 2}, "metrics.revenue.window.end_day must be a number above 3"),
+    (
+        "metrics.revenue.cap",
+        {"percentile": 99},
+        "metrics.revenue.cap.percentile must be a number above 0 and below 1",
+    ),
+    (
+        "metrics.revenue.window",
+        {"start_day": 3, "end_day": 2},
+        "metrics.revenue.window.end_day must be a number above 3",
+    ),
     ("metrics.revenue.q", 0.5, "metrics.revenue.q does not apply to type sum"),
     ("metrics.aov", {"type": "ratio", "numerator": "revenue"}, "metrics.aov.denominator is required"),
     ("metrics", {f"m{n}": {"value": "y"} for n in range(501)}, "501 metrics, past the limit of 500"),
@@ -67,7 +79,10 @@ def test_a_mistake_stops_dbt_before_it_runs_anything(project):
 
 @pytest.mark.parametrize(
     ("column", "message"),
-    [("amont", "names 'amont', which is no column of .* Did you mean 'amount'"), ("seen", "must be numeric or boolean")],
+    [
+        ("amont", "names 'amont', which is no column of .* Did you mean 'amount'"),
+        ("seen", "must be numeric or boolean"),
+    ],
 )
 def test_a_mistaken_column(project, column, message):
     with pytest.raises(BuildFailed, match=f"tightlift__assignments.covariates .*{message}"):

@@ -17,7 +17,10 @@ SETTINGS = {
     "assignments": raw("exposures")
     | {"unit": "id", "experiment": "experiment", "variant": "variant", "timestamp": "seen"},
     "facts": {"orders": raw("orders") | {"timestamp": "ordered"}},
-    "metrics": {"revenue": {"fact": "orders", "value": "amount"}, "orders": {"fact": "orders", "type": "count"}},
+    "metrics": {
+        "revenue": {"fact": "orders", "value": "amount"},
+        "orders": {"fact": "orders", "type": "count"},
+    },
 }
 EXPIRING = {"exposures": "seen", "orders": "ordered"}
 REDEFINED = {
@@ -49,7 +52,9 @@ def known_on(day):
     return {
         "exposures": exposures[exposures.seen < end],
         "orders": orders[landed < end],
-        "experiments": pd.DataFrame({"experiment_id": ["long", "short", "idle"], "end_date": [None, "2026-03-03", None]}),
+        "experiments": pd.DataFrame(
+            {"experiment_id": ["long", "short", "idle"], "end_date": [None, "2026-03-03", None]}
+        ),
     }
 
 
@@ -129,7 +134,9 @@ def test_a_run_computes_only_missing_looks_and_the_late_window(story):
 
 def test_a_changed_or_new_metric_is_filled_in_for_every_look(story):
     before, after = (story[when].rows("results_daily", method="difference") for when in ("night 13", "redefined"))
-    assert list(after[after.metric == "revenue"].effect) == pytest.approx(list(2 * before[before.metric == "revenue"].effect))
+    assert list(after[after.metric == "revenue"].effect) == pytest.approx(
+        list(2 * before[before.metric == "revenue"].effect)
+    )
     assert after[after.metric == "bought"].effect.count() == 13 + 3 + 4
 
 
@@ -169,7 +176,9 @@ def test_a_write_that_fails_midway_loses_nothing_and_a_newer_format_is_refused(n
         pytest.skip("Spark has no transactions, and no UPDATE with which to set this up")
     project = night(new_project(SETTINGS), 3)
     before = project.tables(["moments"])
-    project.config = {"models": {"tightlift": {"marts": {"tightlift__moments": {"+post-hook": "select no_such_column"}}}}}
+    project.config = {
+        "models": {"tightlift": {"marts": {"tightlift__moments": {"+post-hook": "select no_such_column"}}}}
+    }
     with pytest.raises(BuildFailed, match="no_such_column"):
         night(project, 5, "--select", "+tightlift__moments")
     assert_same_tables(project.tables(["moments"]), before)

@@ -44,7 +44,10 @@ def test_140_covariates_with_101_metrics(new_project):
 def test_a_million_identical_rows_with_no_id_and_a_boolean_arm(new_project):
     number = np.arange(1_000_000)
     table = pd.DataFrame({"treated": np.repeat([False, True], 1_000_000), "y": np.r_[number < 100, number < 1000]})
-    settings = {"assignments": raw("units") | {"variant": "treated", "control": False}, "metrics": {"y": {"value": "y"}}}
+    settings = {
+        "assignments": raw("units") | {"variant": "treated", "control": False},
+        "metrics": {"y": {"value": "y"}},
+    }
     row = new_project(settings, {"units": table}).build().tables(["results"]).result("units", "y")
     welch = stats.ttest_ind(*(table.y[table.treated == arm].astype(float) for arm in (True, False)), equal_var=False)
     assert (row.control, row.n_control, row.is_headline) == ("false", 1_000_000, True)

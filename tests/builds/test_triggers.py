@@ -49,7 +49,13 @@ def built(new_project, paper):
     }
     settings = {
         "assignments": raw("units")
-        | {"unit": "id", "experiment": "experiment", "variant": "variant", "control": 0, "covariates": ["x1", "x2"]},
+        | {
+            "unit": "id",
+            "experiment": "experiment",
+            "variant": "variant",
+            "control": 0,
+            "covariates": ["x1", "x2"],
+        },
         "metrics": {"y": {"value": "y"}, "tier": {"value": "tier"}},
         "methods": ["difference"],
         "triggers": {
@@ -101,7 +107,8 @@ def test_every_weighting_and_both_arm_method_gains(built):
 
 
 @pytest.mark.parametrize(
-    ("case", "note"), [("nobody", "no unit triggered"), ("everybody", "every unit triggered"), ("separated", "separat")]
+    ("case", "note"),
+    [("nobody", "no unit triggered"), ("everybody", "every unit triggered"), ("separated", "separat")],
 )
 def test_what_cannot_be_fitted_gives_a_note(built, case, note):
     row = built.result(case, "y", "trigger_one_sided")

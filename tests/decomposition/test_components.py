@@ -59,8 +59,7 @@ def jackknife(columns, decomposition, adjusted):
     control, treatment = arm_means(0), arm_means(1)
     base = value(decomposition.whole, control)
     lifts = [
-        (value(each, treatment) - value(each, control))
-        / (base if decomposition.by == "sum" else value(each, control))
+        (value(each, treatment) - value(each, control)) / (base if decomposition.by == "sum" else value(each, control))
         for each in decomposition.into
     ]
     estimates = np.array([base, *lifts])
@@ -121,9 +120,7 @@ def test_one_metric_stands_for_itself_and_its_complement(decomposition):
 def test_a_method_that_cannot_be_fitted_falls_back_with_a_note():
     components = measured(rows(), SUM, "ridge", covariates=[])
     assert components.covariance == pytest.approx(measured(rows(), SUM).covariance)
-    assert components.notes == (
-        "The metric or a component is not regression-adjusted: there are no covariates.",
-    )
+    assert components.notes == ("The metric or a component is not regression-adjusted: there are no covariates.",)
 
 
 def test_large_lifts_of_factors_are_noted():
@@ -210,6 +207,4 @@ def test_a_missing_co_moment_gives_a_note():
     stored[revenue, orders_before] = stored[orders_before, revenue] = False
     whole, first = Metric(("revenue",), ("visits_before",)), Metric(("searched",), ("orders_before",))
     with pytest.raises(Unavailable, match="stored without"):
-        measure(
-            replace(sample, stored=stored), Decomposition(whole, (first,)), "0", "1", LINEAR_METHODS["cuped"]
-        )
+        measure(replace(sample, stored=stored), Decomposition(whole, (first,)), "0", "1", LINEAR_METHODS["cuped"])

@@ -33,9 +33,7 @@ def test_no_covariance_is_more_likely_than_the_fit(size, rank):
 
     def deviance(effects):
         totals = effects + noises
-        return np.log(np.linalg.det(totals)).sum() + np.einsum(
-            "ia,iab,ib", lifts, np.linalg.inv(totals), lifts
-        )
+        return np.log(np.linalg.det(totals)).sum() + np.einsum("ia,iab,ib", lifts, np.linalg.inv(totals), lifts)
 
     def of_factor(entries):
         factor = 0.01 * entries.reshape(size, size)

@@ -19,9 +19,7 @@ COMMON_FUNCTIONS = (
 FUNCTIONS = {
     "snowflake": "date_part hash percentile_cont to_double to_number to_variant",
     "bigquery": "approx_quantiles farm_fingerprint offset struct to_hex to_json_string unix_micros unnest",
-    "databricks": (
-        "conv explode map percentile shiftrightunsigned timestampdiff unix_date unix_micros xxhash64"
-    ),
+    "databricks": ("conv explode map percentile shiftrightunsigned timestampdiff unix_date unix_micros xxhash64"),
 }
 TYPES = {
     "snowflake": "bigint|date|double precision|integer|text|timestamp_ntz|varchar",

@@ -33,8 +33,7 @@ def _shims():
         }
         bodies[name] = f"tightlift[{macros}{chosen}](*varargs, **kwargs)"
     return "\n".join(
-        f"{{% macro duckdb__{name}() %}}{{{{ return({body}) }}}}{{% endmacro %}}"
-        for name, body in bodies.items()
+        f"{{% macro duckdb__{name}() %}}{{{{ return({body}) }}}}{{% endmacro %}}" for name, body in bodies.items()
     )
 
 
@@ -60,9 +59,7 @@ class StandIn(UserProject):
         ):
             results = self.dbt("compile", *selection, manifest=self.manifest, **changes)
         return {
-            each.node.name: re.sub(
-                r'"warehouse"\."(\w+)"\."(\w+)"', r"warehouse.\1.\2", each.node.compiled_code
-            )
+            each.node.name: re.sub(r'"warehouse"\."(\w+)"\."(\w+)"', r"warehouse.\1.\2", each.node.compiled_code)
             for each in results
             if each.node.language == "sql"
         }

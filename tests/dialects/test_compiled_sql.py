@@ -24,9 +24,7 @@ TABLES = {
     "orders": pd.DataFrame({"id": [1], "at": SEEN.tz_localize("UTC"), "amount": 2.0, "item": "a"}),
     "visits": pd.DataFrame({"id": ["1"], "day": SEEN.date()}),
     "profiles": pd.DataFrame({"id": [1], "score": 1}),
-    "experiments": pd.DataFrame(
-        {"Experiment ID": ["e"], "start_date": datetime.date(2026, 3, 1), "alpha": 0.1}
-    ),
+    "experiments": pd.DataFrame({"Experiment ID": ["e"], "start_date": datetime.date(2026, 3, 1), "alpha": 0.1}),
 }
 ASSIGNMENTS = raw("exposures") | {
     "unit": "id",

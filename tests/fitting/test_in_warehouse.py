@@ -45,9 +45,7 @@ def design_of(sources):
     frames = []
     for (experiment_id, look), source in sources.items():
         variant = np.select(list(source.members.values()), list(source.members), "")
-        frames.append(
-            pd.DataFrame(source.design).assign(experiment_id=experiment_id, look=look, variant=variant)
-        )
+        frames.append(pd.DataFrame(source.design).assign(experiment_id=experiment_id, look=look, variant=variant))
     return pd.concat(frames)
 
 
@@ -108,14 +106,10 @@ def numbers(content):
 
 def assert_same(texts, expected):
     for text, other in zip(texts, expected, strict=True):
-        np.testing.assert_allclose(
-            numbers(json.loads(text)), numbers(json.loads(other)), rtol=1e-9, atol=1e-9
-        )
+        np.testing.assert_allclose(numbers(json.loads(text)), numbers(json.loads(other)), rtol=1e-9, atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("clustered", "most_aggregates", "fence"), [(False, 1000, ""), (True, 6, "offset 0")]
-)
+@pytest.mark.parametrize(("clustered", "most_aggregates", "fence"), [(False, 1000, ""), (True, 6, "offset 0")])
 def test_sql_agrees_with_numpy(clustered, most_aggregates, fence):
     source = simulated(0, clustered)
     jobs = every_job(source)
@@ -128,9 +122,7 @@ def test_the_bootstrap_agrees_with_numpy(monkeypatch):
     monkeypatch.setattr(in_warehouse, "MOST_CHARACTERS", 3000)  # so that its replicates are split up
     source = simulated(0)
     units = replace(source.units(["x1", "x2"]), experiment_id="e")
-    jobs = [
-        OneSidedJob(units, ["spend"], "triggered", *ARMS, Weighting(trim=[0.5, 1.2]), variance="bootstrap")
-    ]
+    jobs = [OneSidedJob(units, ["spend"], "triggered", *ARMS, Weighting(trim=[0.5, 1.2]), variance="bootstrap")]
     assert_same(fit_all(jobs, DuckDB().load({("e", 0): source})), fit_all(jobs, source))
 
 

@@ -62,9 +62,7 @@ def test_constant_and_collinear_covariates_and_units_of_measure_change_nothing(r
 
 def test_a_level_that_never_spends_is_predicted_to_spend_nothing(rows):
     level = np.arange(SIZE) < 90
-    others = estimate(
-        fitted({name: values[~level] for name, values in rows.items()}, variant=VARIANT[~level])
-    )
+    others = estimate(fitted({name: values[~level] for name, values in rows.items()}, variant=VARIANT[~level]))
     result = estimate(fitted(rows | {"y": rows["y"] * ~level, "level": level.astype(float)}))
     assert result.effect == pytest.approx(others.effect * (1 - level.mean()), rel=1e-8)
 

@@ -59,7 +59,11 @@ class UserProject:
 
     def declare(self, *names):
         self.sources.update(names)
-        source = {"name": "raw", "schema": self.schema, "tables": [{"name": name} for name in sorted(self.sources)]}
+        source = {
+            "name": "raw",
+            "schema": self.schema,
+            "tables": [{"name": name} for name in sorted(self.sources)],
+        }
         self.write("models/raw.yml", yaml.safe_dump({"version": 2, "sources": [source]}))
 
     @property

@@ -31,7 +31,11 @@ REAL = {
         "metrics": {name: {"value": name} for name in ("sum_gamerounds", "retention_1", "retention_7")},
     },
     "jobs2": {
-        "assignments": {"variant": "treat", "control": 0, "covariates": ["depress1", "econ_hard", "age", "sex"]},
+        "assignments": {
+            "variant": "treat",
+            "control": 0,
+            "covariates": ["depress1", "econ_hard", "age", "sex"],
+        },
         "metrics": {"depress2": {"value": "depress2", "pre": "depress1"}},
         "triggers": {"attended": {"column": "comply", "observed": "treatment"}},
     },

@@ -73,9 +73,7 @@ def test_pcr_does_not_choose_among_components_of_equal_variance(contrast_of):
     units = pd.get_dummies(level, prefix="level", dtype=float)
     names = list(units)
     units = units.assign(y=9 + 0.15 * level + rng.normal(size=440), arm=np.repeat(["a", "b"], [240, 200]))
-    found = [
-        summary(contrast_of(units, Metric(("y",)), list(rng.permutation(names))), ["pcr"]) for _ in range(8)
-    ]
+    found = [summary(contrast_of(units, Metric(("y",)), list(rng.permutation(names))), ["pcr"]) for _ in range(8)]
     assert np.ptp(found, axis=0).max() < 1e-8
 
 

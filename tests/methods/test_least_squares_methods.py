@@ -48,9 +48,7 @@ def test_in_experiment_works_for_units_with_no_past(units, contrast_of):
     compared = units[units.arm != "c"]
     slope = ols(compared.y, compared[["z"]].assign(treated=(compared.arm == "b") * 1.0)).params["z"]
     contrast = contrast_of(units.assign(pre=0.0), Metric(("y",), in_experiment=("z",)), ["pre"])
-    assert_is_welchs_test(
-        compare(contrast, LINEAR_METHODS["in_experiment"]), units, units.y - slope * units.z
-    )
+    assert_is_welchs_test(compare(contrast, LINEAR_METHODS["in_experiment"]), units, units.y - slope * units.z)
 
 
 def test_lin_counts_the_error_of_the_covariates_mean(units, contrast_of):

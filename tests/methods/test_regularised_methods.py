@@ -46,15 +46,10 @@ def cross_validated(method, own, outcome, everyone):
     y, fold = outcome / unit, np.arange(len(x)) % FOLDS
 
     def fitted(setting, rows):
-        return (DummyRegressor() if setting == settings[0] else model(setting, rows.sum())).fit(
-            x[rows], y[rows]
-        )
+        return (DummyRegressor() if setting == settings[0] else model(setting, rows.sum())).fit(x[rows], y[rows])
 
     def held_out_error(setting):
-        return sum(
-            np.sum((y[fold == k] - fitted(setting, fold != k).predict(x[fold == k])) ** 2)
-            for k in range(FOLDS)
-        )
+        return sum(np.sum((y[fold == k] - fitted(setting, fold != k).predict(x[fold == k])) ** 2) for k in range(FOLDS))
 
     best = min(settings, key=held_out_error)
     return best, unit * fitted(best, fold >= 0).predict(scaler.transform(everyone)).mean()

@@ -15,9 +15,7 @@ def test_fixed_horizon_plans_match_statsmodels():
     se = 3 * math.sqrt(2 / 5000)  # 5,000 units an arm, whose deviation is three times their mean
     solve = NormalIndPower().solve_power
     assert detectable_lift(se, 10_000, 0.05) == pytest.approx(3 * solve(None, 5000, 0.05, 0.8), rel=1e-3)
-    assert units_needed(se, 10_000, -0.02, 0.05) == pytest.approx(
-        2 * solve(0.02 / 3, None, 0.05, 0.8), rel=1e-5
-    )
+    assert units_needed(se, 10_000, -0.02, 0.05) == pytest.approx(2 * solve(0.02 / 3, None, 0.05, 0.8), rel=1e-5)
 
 
 @given(

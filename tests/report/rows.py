@@ -71,11 +71,7 @@ def experiment(*headlines, checks=None, days=8, plans=(), **changes):
     checks = [row | {"experiment_id": key} for row in ([check()] if checks is None else checks)]
     lead = headlines[0] if headlines else {"metric": "revenue", "variant": None, "verdict": "inconclusive"}
     failed = sum(row["status"] == "fail" for row in checks)
-    arms = {
-        row["variant"]: row
-        for row in headlines
-        if (row["metric"], row["segment"]) == (lead["metric"], "(all)")
-    }
+    arms = {row["variant"]: row for row in headlines if (row["metric"], row["segment"]) == (lead["metric"], "(all)")}
     summary = {
         "experiment_id": key,
         "status": "running" if headlines else "no results",

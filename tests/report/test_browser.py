@@ -26,9 +26,7 @@ def browser():
     driver = shutil.which("chromedriver")
     if not (chromium and driver):
         pytest.skip("Chromium and chromedriver are not both on the PATH")
-    webdriver = pytest.importorskip(
-        "selenium.webdriver", reason="selenium, which drives Chromium, is not installed"
-    )
+    webdriver = pytest.importorskip("selenium.webdriver", reason="selenium, which drives Chromium, is not installed")
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
     for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
@@ -41,9 +39,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def html():
-    ended = [
-        experiment(result(), experiment_id=f"old_{number}", status="ended", days=1) for number in range(4)
-    ]
+    ended = [experiment(result(), experiment_id=f"old_{number}", status="ended", days=1) for number in range(4)]
     broken = experiment(result(), checks=[check("fail")])
     return render(together(hostile(" ".join(HOSTILE)), broken, *ended))
 
@@ -58,9 +54,7 @@ def visit(browser, file, html, width=1200):
         browser.get_log(log)
     browser.get(file.as_uri())
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {
-        each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"
-    }
+    asked = {each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"}
     return browser.get_log("browser"), {url for url in asked - {file.as_uri()} if not url.startswith("data:")}
 
 

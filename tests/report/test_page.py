@@ -56,10 +56,7 @@ def test_failures_and_running_experiments_come_before_dozens_of_ended_ones():
         experiment(result(), checks=[check("fail")], experiment_id="old_broken", status="ended"),
     )
     on_show = [
-        each.summary["experiment_id"]
-        for group in grouped(tables)
-        if not group.is_folded
-        for each in group.experiments
+        each.summary["experiment_id"] for group in grouped(tables) if not group.is_folded for each in group.experiments
     ]
     assert on_show == ["old_broken", "harmful", "flat", "old_1", "old_2", "old_3"]
 
@@ -123,9 +120,7 @@ def test_users_text_stays_text(text):
 
 
 def test_ids_are_unique_and_every_link_leads_somewhere():
-    page = Page(
-        together(experiment(result(), experiment_id="a b"), experiment(result(), experiment_id="a-b"))
-    )
+    page = Page(together(experiment(result(), experiment_id="a b"), experiment(result(), experiment_id="a-b")))
     ids = [attributes["id"] for _, attributes in page.elements if "id" in attributes]
     links = {attributes["href"] for tag, attributes in page.elements if tag == "a"}
     assert len(ids) == len(set(ids))

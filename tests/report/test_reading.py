@@ -33,9 +33,7 @@ def select():
         "tightlift__diagnostics": [part.checks[0] for part in parts],
         "tightlift__results": results,
         "tightlift__results_daily": results,
-        "tightlift__planning": [
-            plan(experiment_id=key, note=None) for key in ("checkout", "next", "(recent)")
-        ],
+        "tightlift__planning": [plan(experiment_id=key, note=None) for key in ("checkout", "next", "(recent)")],
     }
     with duckdb.connect() as connection:
         for name, rows in tables.items():

@@ -18,9 +18,7 @@ def test_a_win_names_the_arm_the_metric_and_the_size():
     assert (found.tone, found.headline) == ("better", "“b” raised revenue by 10.0%.")
 
 
-@pytest.mark.parametrize(
-    ("inference", "ends"), [("sequential", "+6.0% to +14.0%"), ("fixed", "+8.0% to +12.0%")]
-)
+@pytest.mark.parametrize(("inference", "ends"), [("sequential", "+6.0% to +14.0%"), ("fixed", "+8.0% to +12.0%")])
 def test_the_range_is_the_one_that_inference_names(inference, ends):
     assert f"{ends} (90% confidence)" in verdict(result(0.1), inference=inference, alpha=0.1).details[0]
 

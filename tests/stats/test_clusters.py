@@ -22,9 +22,7 @@ def clustered_contrast(units, columns, metric):
 def robust_means(units, outcome):
     """Each arm's mean over units, and its cluster-robust variance."""
     fits = [
-        sm.OLS(outcome[own.index], np.ones(len(own))).fit(
-            cov_type="cluster", cov_kwds={"groups": own.cluster}
-        )
+        sm.OLS(outcome[own.index], np.ones(len(own))).fit(cov_type="cluster", cov_kwds={"groups": own.cluster})
         for _, own in units.groupby("arm")
     ]
     return np.array([[fit.params.iloc[0], fit.bse.iloc[0] ** 2] for fit in fits]).T
@@ -69,8 +67,6 @@ def test_a_constant_stays_constant_though_cluster_sizes_vary(units):
 def test_the_beijing_dormitories(shared_data):
     units = pd.read_csv(shared_data / "guan_green_beijing.csv").dropna(subset="turnout")
     units = units.assign(arm=units.treat2.astype(int), cluster=units.dormid)
-    found = compare(
-        clustered_contrast(units, ["turnout"], Metric(("turnout",))), LINEAR_METHODS["difference"]
-    )
+    found = compare(clustered_contrast(units, ["turnout"], Metric(("turnout",))), LINEAR_METHODS["difference"])
     expected = pd.read_csv(shared_data / "expected.csv").set_index("file").loc["guan_green_beijing"]
     assert (found.effect, found.effect_se) == pytest.approx((expected.effect, expected.effect_se), rel=1e-6)

@@ -25,9 +25,7 @@ WEIGHTINGS = [
 ]
 
 
-def fitted(
-    rows, variant, weighting=WEIGHTINGS[0], parts=("y",), covariates=COVARIATES, cluster=None, **options
-):
+def fitted(rows, variant, weighting=WEIGHTINGS[0], parts=("y",), covariates=COVARIATES, cluster=None, **options):
     source = InMemory(rows, variant, cluster)
     job = OneSidedJob(source.units(covariates), parts, "did", "0", "1", weighting, **options)
     return fit_all([job], source)[0]
@@ -35,9 +33,7 @@ def fitted(
 
 def row_level_weights(rows, variant, weighting, mass):
     """Control's weights, from general-purpose solvers, where each unit counts `mass` times."""
-    x = np.column_stack(
-        [np.ones(len(variant)), *(rows[name] for name in [*COVARIATES, *weighting.balance_on])]
-    )
+    x = np.column_stack([np.ones(len(variant)), *(rows[name] for name in [*COVARIATES, *weighting.balance_on])])
     control, stayed = variant == 0, (variant == 1) & (rows["did"] == 0)
 
     def logit(own):
@@ -63,9 +59,7 @@ def test_weights_match_row_level_fits(rows, variant, weighting):
     source = InMemory(rows, variant)
     weight = run(WeightProblem(source.units(COVARIATES), "did", "0", "1", weighting).fit(), source).weight
     ours = evaluate(in_order([weight]), source.design)[weight][variant == 0]
-    np.testing.assert_allclose(
-        ours, row_level_weights(rows, variant, weighting, 1.0 + 0 * variant), rtol=1e-9
-    )
+    np.testing.assert_allclose(ours, row_level_weights(rows, variant, weighting, 1.0 + 0 * variant), rtol=1e-9)
 
 
 @pytest.mark.parametrize("weighting", WEIGHTINGS)
@@ -101,9 +95,7 @@ def test_the_bootstrap_is_seeded_and_refits_the_weights(rows, variant):
     rows["y"] += 10 * rows["x1"]
 
     def estimate(**options):
-        return trigger_one_sided(
-            fitted(rows, variant, Weighting("entropy_balance"), residualise=False, **options)
-        )
+        return trigger_one_sided(fitted(rows, variant, Weighting("entropy_balance"), residualise=False, **options))
 
     first, again, other = (estimate(variance="bootstrap", seed=seed) for seed in (0, 0, 1))
     assert first.effect_se == again.effect_se != other.effect_se
@@ -114,9 +106,7 @@ def test_a_ratio_to_a_constant_is_a_mean(rows, variant):
     rows["four"] = np.full(len(variant), 4.0)
     mean, ratio = (trigger_one_sided(fitted(rows, variant, parts=parts)) for parts in (["y"], ["y", "four"]))
     assert 4 * ratio.effect == pytest.approx(mean.effect, rel=1e-9)
-    assert 4 * ratio.extras["triggered_effect_se"] == pytest.approx(
-        mean.extras["triggered_effect_se"], rel=1e-9
-    )
+    assert 4 * ratio.extras["triggered_effect_se"] == pytest.approx(mean.extras["triggered_effect_se"], rel=1e-9)
     assert ratio.lift() == pytest.approx(mean.lift(), rel=1e-9)
 
 
@@ -124,8 +114,7 @@ def test_a_third_arm_does_not_enter_the_weights(rows, variant):
     variant[2::3] = 2
     two = {name: values[variant < 2] for name, values in rows.items()}
     results = [
-        trigger_one_sided(fitted(*each, residualise=False))
-        for each in ((rows, variant), (two, variant[variant < 2]))
+        trigger_one_sided(fitted(*each, residualise=False)) for each in ((rows, variant), (two, variant[variant < 2]))
     ]
     assert results[0].effect == pytest.approx(results[1].effect, rel=1e-9)
     np.testing.assert_allclose(results[0].covariance, results[1].covariance, rtol=1e-9)
@@ -229,8 +218,6 @@ def test_jobs_ii(shared_data):
     covariates = ["depress1", "econ_hard", "age", "sex"]
     rows = {name: data[name].to_numpy(float) for name in [*covariates, "depress2"]}
     rows["did"] = data["comply"].to_numpy(float)
-    result = trigger_one_sided(
-        fitted(rows, data["treat"].to_numpy(), parts=["depress2"], covariates=covariates)
-    )
+    result = trigger_one_sided(fitted(rows, data["treat"].to_numpy(), parts=["depress2"], covariates=covariates))
     assert result.effect == pytest.approx(row.effect, abs=0.02 * row.effect_se)
     assert result.effect_se == pytest.approx(row.effect_se, rel=0.02)

@@ -6,7 +6,7 @@
         else tightlift.user_sql(metric.value_sql)
     ) %}
     select
-        units.experiment_id, units.unit_id, min({{ tightlift.first_seen('events.happened_at') }}) as on_day,
+        units.experiment_id, units.unit_id, min({{ tightlift.first_seen() }}) as on_day,
         1 as {{ feature.alias }}
     from {{ tightlift.joined_events(settings, events, {'counted': value}, only=tightlift.user_sql(metric.where)) }}
     where events.counted is not null and {{ tightlift.in_period(events, feature) }}

@@ -17,7 +17,9 @@
         {% endset %}
         {% set reached.units = sql %}
     {% endfor %}
-    select units.experiment_id, units.unit_id, {{ tightlift.first_seen('units.reached_at') }} as on_day, 1 as {{ feature.alias }}
+    select
+        units.experiment_id, units.unit_id, {{ tightlift.first_seen(tightlift.day_of('units.reached_at')) }} as on_day,
+        1 as {{ feature.alias }}
     from {{ reached.units }} as units
 {% endmacro %}
 

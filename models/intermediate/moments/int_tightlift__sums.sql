@@ -1,5 +1,5 @@
 {% set settings = tightlift.settings() %}
-{% set plans = tightlift.moment_plans(settings) %}
+{% set plans = tightlift.moment_plans(settings) | rejectattr('is_streamed') | list %}
 
 with
 {% for plan in plans %}
@@ -14,8 +14,11 @@ sums as (
             {{ tightlift.text_literal(plan.population.name) }} as population,
             products.*
         from ({{ tightlift.sums_of_products('cells' ~ loop.index, plan) }}) as products
-        {{ 'union all' if not loop.last }}
+        {{ 'union all' if not loop.last or target.type == 'duckdb' }}
     {% endfor %}
+    {% if target.type == 'duckdb' %}
+        select * from {{ ref('int_tightlift__streamed_sums') }}
+    {% endif %}
 )
 
 -- Place 0 is the constant 1, so (0, 0) is the count and (0, p) is the sum of feature p.

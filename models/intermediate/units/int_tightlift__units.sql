@@ -10,11 +10,10 @@ with first_exposures as (
         cast(null as bigint) as crossed_day
         {{ tightlift.also(columns, 'exposures') }}
     from {{ ref('int_tightlift__due_exposures') }} as exposures
-    {% if assignments.unit %}
-        where not exists (
-            select 1 from {{ ref('int_tightlift__repeated_units') }} as repeated
-            where {{ tightlift.same('repeated', 'exposures', ['experiment_id', 'unit_id']) }}
-        )
+    {% if assignments.unit and tightlift.may_have_rows(ref('int_tightlift__repeated_units')) %}
+        left join {{ ref('int_tightlift__repeated_units') }} as repeated
+            on {{ tightlift.same('exposures', 'repeated', ['experiment_id', 'unit_id']) }}
+        where repeated.unit_id is null
         union all
         select * from {{ ref('int_tightlift__repeated_units') }}
     {% endif %}

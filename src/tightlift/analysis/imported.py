@@ -14,7 +14,16 @@ from tightlift.config.labels import match_label
 from tightlift.config.settings import Spec
 from tightlift.decomposition import Past
 
-COLUMNS = ["experiment_id", "variant", "metric", "component", "other_component", "estimate", "covariance", "end_date"]
+COLUMNS = [
+    "experiment_id",
+    "variant",
+    "metric",
+    "component",
+    "other_component",
+    "estimate",
+    "covariance",
+    "end_date",
+]
 
 ImportedRow = Mapping[str, str | None]
 

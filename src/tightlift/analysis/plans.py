@@ -21,7 +21,7 @@ def arrivals_of(look: Look, day: int) -> Arrivals | str:
     by_day = {int(feature): units for feature, units in look.by_feature("arrivals").items()}
     days = np.arange(min(by_day, default=day), day + 1)
     try:
-        return Arrivals.fit(days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days]))
+        return Arrivals.fit(days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days.tolist()]))
     except Unavailable as reason:
         return str(reason)
 

@@ -7,7 +7,12 @@ from typing import Any
 from tightlift.config.experiments import Experiment
 from tightlift.errors import Unavailable
 from tightlift.stats.comparison import Comparison
-from tightlift.stats.intervals import fixed_multiplier, fixed_p_value, sequential_multiplier, sequential_p_value
+from tightlift.stats.intervals import (
+    fixed_multiplier,
+    fixed_p_value,
+    sequential_multiplier,
+    sequential_p_value,
+)
 
 
 def estimate_columns(

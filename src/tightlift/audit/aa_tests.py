@@ -76,9 +76,7 @@ def _trial(contrast: Contrast, method: str, imbalance: float) -> Trial:
     found = compare(contrast, LINEAR_METHODS[method])
     if found.effect_se == 0:
         raise Unavailable("the metric does not vary")
-    return Trial(
-        imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / found.effect_se, found.dof)
-    )
+    return Trial(imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / found.effect_se, found.dof))
 
 
 def _imbalance(contrast: Contrast) -> float:

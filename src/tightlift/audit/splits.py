@@ -26,9 +26,7 @@ def random_splits(
     def half(dealt: list[int]) -> Arm:
         by_fold = [[buckets[number] for number in dealt if number % FOLDS == fold] for fold in range(FOLDS)]
         folds = [merge(own) for own in by_fold if own]
-        return (
-            Arm.of(folds) if cluster_size is None else clustered_arm(folds, template.position[cluster_size])
-        )
+        return Arm.of(folds) if cluster_size is None else clustered_arm(folds, template.position[cluster_size])
 
     generator = np.random.default_rng(seed)
     for _ in range(splits):

@@ -44,7 +44,9 @@ def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -
             message = f"This treatment seems to move {name}, which biases in_experiment. Read another method here."
             yield Finding("in_experiment_balance", "warn", message, p_value, name)
         else:
-            message = f"There is no clear sign that this treatment moves {name}." if choice.used else f"{name} is not used."
+            message = (
+                f"There is no clear sign that this treatment moves {name}." if choice.used else f"{name} is not used."
+            )
             yield Finding("in_experiment_balance", "pass", message, p_value, name)
 
 

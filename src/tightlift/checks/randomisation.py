@@ -26,7 +26,11 @@ def experiments_table(experiment: Experiment) -> list[Finding]:
 
 def is_valid(experiment: Experiment, look: Look) -> bool:
     """These are all the checks that can fail."""
-    findings = [*experiments_table(experiment), missing_control(experiment, look), sample_ratio(experiment, look)]
+    findings = [
+        *experiments_table(experiment),
+        missing_control(experiment, look),
+        sample_ratio(experiment, look),
+    ]
     return all(finding.status != "fail" for finding in findings)
 
 

@@ -64,7 +64,7 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
     metrics = given.pop("metrics", list(settings.metrics))
     primary = given.pop("primary_metric", next(iter(metrics), ""))
     methods = {*given.pop("methods", settings.methods), settings.headline, settings.usual_headline}
-    defaults = {
+    defaults: dict[str, Any] = {
         "control": str(settings.assignments["control"]),
         "alpha": settings.alpha,
         "planned_units": settings.planned_units,

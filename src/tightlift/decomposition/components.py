@@ -113,9 +113,7 @@ def _components(sample: Sample, decomposition: Decomposition, means: Sequence[_M
     by_arm = covariance_by_arm(sample, [whole.control, *lifts])
     values, noise = np.array([lift.value for lift in lifts]), by_arm.sum(axis=0)[1:, 1:]
     if is_singular(noise):
-        raise Unavailable(
-            "the components' noise covariance is singular: one does not vary, or follows from the others"
-        )
+        raise Unavailable("the components' noise covariance is singular: one does not vary, or follows from the others")
 
     notes = [note for each in means for note in each.notes]
     whole_lift = _lift(decomposition, whole, whole.control).value

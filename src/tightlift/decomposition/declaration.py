@@ -82,7 +82,6 @@ def _mismatch_in_arm(sample: Sample, decomposition: Decomposition, arm: str) -> 
     gap_variance, whole_variance = covariance_by_arm(sample, [gap, whole]).sum(axis=0).diagonal()
     if gap_variance > SPREAD_TOLERANCE**2 * whole_variance:
         return (
-            f"the components do not make up the metric: in arm {arm} they {verb} to it "
-            "on average, but not unit by unit"
+            f"the components do not make up the metric: in arm {arm} they {verb} to it on average, but not unit by unit"
         )
     return None

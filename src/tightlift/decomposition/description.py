@@ -118,9 +118,7 @@ def _weigh(method: str, noise: Array, prior: Prior | str, decomposition: Decompo
     return posterior(require_prior(prior).covariance, noise).weights
 
 
-def _estimate(
-    method: str, arm: Past, prior: Prior | str, decomposition: Decomposition
-) -> tuple[float, float]:
+def _estimate(method: str, arm: Past, prior: Prior | str, decomposition: Decomposition) -> tuple[float, float]:
     """A method's lift, and its standard error."""
     if method in OBJECTIVES:
         weights = _weigh(method, arm.covariance, prior, decomposition)

@@ -25,9 +25,7 @@ def is_covariance(matrix: Array) -> bool:
 def is_singular(covariance: Array) -> bool:
     """Whether a component is constant, or follows exactly from the others."""
     variances = np.diag(covariance)
-    return bool(
-        variances.min() <= ROUNDING * variances.max() or whitening(covariance).shape[1] < len(covariance)
-    )
+    return bool(variances.min() <= ROUNDING * variances.max() or whitening(covariance).shape[1] < len(covariance))
 
 
 def whiten_each(covariances: Array, *vectors: Array) -> tuple[Array, list[Array]]:

@@ -45,8 +45,6 @@ def estimate(prior: Prior, lifts: Array, noise: Array, decomposed: bool = True) 
     if not decomposed:
         effects = effects.sum(axis=(0, 1), keepdims=True)
         lifts, noise = lifts.sum(keepdims=True), noise.sum(keepdims=True)
-    _, (signal, error, seen) = whiten_each(
-        effects + noise[..., None], effects.sum(axis=1), noise.sum(axis=1), lifts
-    )
+    _, (signal, error, seen) = whiten_each(effects + noise[..., None], effects.sum(axis=1), noise.sum(axis=1), lifts)
     means, variances = (signal * seen).sum(axis=0), (signal * error).sum(axis=0)
     return lift, math.sqrt(prior.plausible.shares @ (variances + (means - lift) ** 2))

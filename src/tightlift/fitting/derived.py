@@ -21,10 +21,7 @@ def derived_sample(
     size = [ONE] if units.clustered else []
     terms = {arm: [ONCE, *(own[feature] for feature in features), *size] for arm, own in formulas.items()}
     sums = yield from ask(
-        [
-            Products(units, arm, own, own, symmetric=True, by_cluster=units.clustered)
-            for arm, own in terms.items()
-        ]
+        [Products(units, arm, own, own, symmetric=True, by_cluster=units.clustered) for arm, own in terms.items()]
     )
     arms = {arm: arm_of_products(own, units.clustered) for arm, own in zip(terms, sums, strict=True)}
     return Sample(features, arms, origin={feature: units.column(feature).shift for feature in shifted})

@@ -34,9 +34,7 @@ class InMemory:
             column.name: features[name] - column.shift for name, column in self.columns.items()
         }
         self.clustered = cluster is not None
-        randomised = (
-            np.arange(len(variant)) if cluster is None else np.unique(cluster, return_inverse=True)[1]
-        )
+        randomised = np.arange(len(variant)) if cluster is None else np.unique(cluster, return_inverse=True)[1]
         self.design |= {"bucket": randomised % BUCKETS, "cluster_id": randomised}
         self.members = {str(label): variant == label for label in np.unique(variant)}
         self._arms: dict[tuple[str, ...], dict[str, Array]] = {}

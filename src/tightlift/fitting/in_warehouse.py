@@ -107,9 +107,7 @@ class InWarehouse:
     def _terms(self, shape: Shape, parameters: Sequence[Sequence[str]]) -> str:
         """A row per request and unit (or cluster), with its count `n` and its terms t0, t1 and so on."""
         names = [f"p{place}" for place in range(len(parameters[0]) - 4)]
-        values = self.warehouse.select_values(
-            ["request_id", "experiment_id", "look", "variant", *names], parameters
-        )
+        values = self.warehouse.select_values(["request_id", "experiment_id", "look", "variant", *names], parameters)
         keys = ["request_id", "cluster_id"] if shape.by_cluster else ["request_id"]
         experiments, looks = (", ".join(sorted({row[place] for row in parameters})) for place in (1, 2))
         # The join implies the first two, but only a filter lets an engine skip partitions.
@@ -136,10 +134,7 @@ class InWarehouse:
         left, right = ([names[term] for term in side] for side in (shape.left, shape.right))
         most = self.warehouse.most_aggregates - 1  # one more counts the units
         cells = [
-            (i, j)
-            for i in range(len(left))
-            for j in range(len(right))
-            if not (shape.symmetric and j < i < len(right))
+            (i, j) for i in range(len(left)) for j in range(len(right)) if not (shape.symmetric and j < i < len(right))
         ]
         if len(cells) <= most:
             yield _Scan(f"({terms}) t", None, [f"sum({left[i]} * {right[j]})" for i, j in cells], cells)
@@ -149,14 +144,11 @@ class InWarehouse:
         offsets = self.warehouse.select_values(["k"], [[str(i)] for i in range(len(left))])
         chosen = " ".join(f"when {i} then {name}" for i, name in enumerate(left))
         source = (
-            f"(select t.*, k, case k {chosen} end as factor\n"
-            f"from ({terms}) t cross join ({offsets}) o {self.fence}) h"
+            f"(select t.*, k, case k {chosen} end as factor\nfrom ({terms}) t cross join ({offsets}) o {self.fence}) h"
         )
         for start in range(0, len(right), most):
             columns = range(start, min(start + most, len(right)))
-            yield _Scan(
-                source, "k", [f"sum(factor * {right[j]})" for j in columns], [(0, j) for j in columns]
-            )
+            yield _Scan(source, "k", [f"sum(factor * {right[j]})" for j in columns], [(0, j) for j in columns])
 
 
 def _term_names(shape: Shape) -> dict[str, str]:

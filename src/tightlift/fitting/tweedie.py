@@ -60,9 +60,7 @@ class TweedieJob:
 
         def moments(capped: Collection[str]) -> Fitting[Sample]:
             formulas = {self.outcome: units.shifted(self.outcome)}
-            formulas |= {
-                prediction_feature(arm): fit.prediction(arm in capped) for arm, fit in fitted.items()
-            }
+            formulas |= {prediction_feature(arm): fit.prediction(arm in capped) for arm, fit in fitted.items()}
             return derived_sample(units, dict.fromkeys(arms, formulas), [self.outcome])
 
         sample = yield from moments(capped=())

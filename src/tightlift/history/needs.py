@@ -24,6 +24,10 @@ def skipped(settings: Settings, experiment: Experiment) -> tuple[list[int], list
     if trigger := settings.trigger_of(experiment.id):
         features.update([f"trigger:{trigger['name']}", f"probability:{trigger['name']}"])
     return (
-        [each["place"] for name, each in settings.features.items() if name not in features and each["role"] != "covariate"],
+        [
+            each["place"]
+            for name, each in settings.features.items()
+            if name not in features and each["role"] != "covariate"
+        ],
         [each["number"] for name, each in settings.populations.items() if name not in populations],
     )

@@ -24,9 +24,7 @@ def in_experiment(contrast: Contrast, arm: str) -> Fit:
     chosen = contrast.sample.index(contrast.metric.in_experiment)
     own = fits[arm]
     if not len(chosen):
-        return Fit(
-            own.slopes, own.fitted, "No in-experiment covariate was chosen; see tightlift__covariates."
-        )
+        return Fit(own.slopes, own.fitted, "No in-experiment covariate was chosen; see tightlift__covariates.")
     contrast.sample.require_pairs(chosen, contrast.parts)
     if contrast.pooled.count < FEWEST_UNITS * len(chosen):
         raise Unavailable("there are too few units to fit a slope")

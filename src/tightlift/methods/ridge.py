@@ -20,6 +20,4 @@ def ridge_path(splits: Splits, cross: Array) -> Path:
 
 
 def ridge(contrast: Contrast, arm: str) -> Fit:
-    return contrast.sample.shared(
-        (ridge, contrast.metric.parts, arm), lambda: tune(contrast, arm, ridge_path).fit
-    )
+    return contrast.sample.shared((ridge, contrast.metric.parts, arm), lambda: tune(contrast, arm, ridge_path).fit)

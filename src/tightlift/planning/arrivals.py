@@ -56,9 +56,7 @@ class Arrivals:
         """Days from the start until there are, or first were, this many units."""
         if units <= self.units[-1]:
             after = max(int(np.searchsorted(self.units, units)), 1)
-            return float(
-                np.interp(units, self.units[after - 1 : after + 1], self.days[after - 1 : after + 1])
-            )
+            return float(np.interp(units, self.units[after - 1 : after + 1], self.days[after - 1 : after + 1]))
         if self.scale == 0:
             raise Unavailable("units have stopped arriving")
         if units > self.units_by(self.days[-1] + HORIZON_DAYS):

@@ -50,9 +50,7 @@ class Scale:
         step = next(each * power for each in (1, 2, 5, 10) if each * power >= rough)
         ticks = [step * each for each in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
         label = "datum.value == 0 ? '0' : format(datum.value, '+,.6~%')"
-        return alt.Axis(
-            values=ticks, labelExpr=label, title=None, labelFontSize=12, labelColor=GREY, **options
-        )
+        return alt.Axis(values=ticks, labelExpr=label, title=None, labelFontSize=12, labelColor=GREY, **options)
 
 
 @dataclass(frozen=True)
@@ -116,9 +114,7 @@ def lift_over_time(arms: dict[str, list[Row]]) -> dict[str, Markup]:
     if not usable:
         return {}
     # The first row is never cut, and that should be the latest look.
-    latest_first = sorted((row for looks in usable.values() for row in looks), key=lambda row: row["as_of"])[
-        ::-1
-    ]
+    latest_first = sorted((row for looks in usable.values() for row in looks), key=lambda row: row["as_of"])[::-1]
     scale = Scale.around(latest_first, "lift_seq_low", "lift_seq_high", times_typical=2)
     return {arm: _time_chart(arms[arm], scale) for arm in usable}
 
@@ -162,9 +158,7 @@ def _time_chart(looks: list[Row], scale: Scale) -> Markup:
         base.mark_area(color=BAND, opacity=0.8).encode(x=x, y=y("lift_seq_low"), y2="lift_seq_high:Q"),
         alt.Chart({"values": [{"lift": 0}]}).mark_rule(color=GREY, strokeDash=[4, 3]).encode(y=y("lift")),
         base.mark_line(color=INK).encode(x=x, y=y("lift")),
-        alt.Chart({"values": values[-1:]})
-        .mark_circle(color=INK, opacity=1, size=45)
-        .encode(x=x, y=y("lift")),
+        alt.Chart({"values": values[-1:]}).mark_circle(color=INK, opacity=1, size=45).encode(x=x, y=y("lift")),
     ).properties(width=WIDTH, height=170, padding=4, autosize="fit")
     chart = chart.configure_view(stroke=None)
     chart.datasets = {"looks": values}

@@ -55,9 +55,7 @@ class Experiment:
     def others(self, verdict: str) -> list[Row]:
         """Rows besides the lead with this verdict, those of the lead's arm first, and the largest first."""
         rows = [row for row in self.metrics if row["verdict"] == verdict and row is not self.lead]
-        return sorted(
-            rows, key=lambda row: (row["variant"] != self.summary["variant"], -abs(row["lift"] or 0))
-        )
+        return sorted(rows, key=lambda row: (row["variant"] != self.summary["variant"], -abs(row["lift"] or 0)))
 
     def checks_that(self, status: str) -> list[Row]:
         return [row for row in self.checks if row["status"] == status]
@@ -112,9 +110,7 @@ def _experiments(tables: Tables) -> list[Experiment]:
         for rows in (tables.checks, tables.headlines, tables.looks, tables.methods, tables.plans)
     )
     experiments = []
-    for number, summary in enumerate(
-        sorted(tables.summary, key=lambda row: _natural(row["experiment_id"])), 1
-    ):
+    for number, summary in enumerate(sorted(tables.summary, key=lambda row: _natural(row["experiment_id"])), 1):
         key, inference, primary = summary["experiment_id"], summary["inference"], summary["primary_metric"]
         estimates = [_with_intervals(row, inference) for row in headlines[key]]
         experiments.append(
@@ -144,9 +140,7 @@ def _harm_first(experiment: Experiment) -> tuple[bool, int]:
 
 def _by_urgency(rows: list[Row], primary: str) -> list[Row]:
     """A metric's arms stay together, at the place of the most urgent one."""
-    urgency = {
-        name: min(URGENCY[row["verdict"]] for row in arms) for name, arms in split_by(rows, "metric").items()
-    }
+    urgency = {name: min(URGENCY[row["verdict"]] for row in arms) for name, arms in split_by(rows, "metric").items()}
     return sorted(
         rows,
         key=lambda row: (
@@ -169,9 +163,7 @@ def _with_intervals(row: Row, inference: str) -> Row:
     """From here on, lift_low and the like are the ends of the interval that decides verdicts."""
     if inference == "fixed":
         return row
-    return row | {
-        f"{of}_{end}": row[f"{of}_seq_{end}"] for of in ("lift", "effect") for end in ("low", "high")
-    }
+    return row | {f"{of}_{end}": row[f"{of}_seq_{end}"] for of in ("lift", "effect") for end in ("low", "high")}
 
 
 def _with_plan(row: Row, inference: str) -> Row:

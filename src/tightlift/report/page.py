@@ -18,9 +18,7 @@ def render(tables: Tables) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(
-        charts=charts, formats=formats, glossary=glossary, wording=wording, split_by=split_by
-    )
+    environment.globals.update(charts=charts, formats=formats, glossary=glossary, wording=wording, split_by=split_by)
     dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "ended")]
     return environment.get_template("page.html").render(
         groups=grouped(tables),

@@ -90,9 +90,7 @@ def read_tables(select: Callable[[str], list[Row]], experiments: Sequence[str] =
         places = ", ".join(str(int(row["place"])) for row in summary)
         chosen, plans = f"select * from ({SUMMARY}) as placed where place in ({places})", PLANS
     queries = {"checks": CHECKS, "headlines": HEADLINES, "looks": LOOKS, "methods": METHODS, "plans": plans}
-    return Tables(
-        summary, **{name: select(f"with chosen as ({chosen}) {sql}") for name, sql in queries.items()}
-    )
+    return Tables(summary, **{name: select(f"with chosen as ({chosen}) {sql}") for name, sql in queries.items()})
 
 
 def _named(summary: list[Row], experiments: Sequence[str]) -> list[Row]:
@@ -100,8 +98,6 @@ def _named(summary: list[Row], experiments: Sequence[str]) -> list[Row]:
     wanted = set()
     for typed in experiments:
         if (found := match_label(typed, known)) is None:
-            raise TightliftError(
-                f"There is no experiment '{typed}'. tightlift__summary has {listing(known)}."
-            )
+            raise TightliftError(f"There is no experiment '{typed}'. tightlift__summary has {listing(known)}.")
         wanted.add(found)
     return [row for row in summary if row["experiment_id"] in wanted]

@@ -100,9 +100,7 @@ def row_notes(row: Row) -> list[str]:
     if row["verdict"] == "inconclusive" and not spans_zero:
         notes.append("The range misses zero, but too narrowly to rule out luck.")
     elif row["verdict"] != "inconclusive" and spans_zero:
-        notes.append(
-            "A close call: the change is clear in the metric's own units, though not as a percentage."
-        )
+        notes.append("A close call: the change is clear in the metric's own units, though not as a percentage.")
     return notes
 
 
@@ -144,16 +142,10 @@ def gain(experiment: Experiment) -> str:
         return "The verdict uses the plain comparison of the arms."
     if row["variance_reduction"] < 0.005:
         return f"The verdict uses {row['method']}, which gained nothing over a plain comparison here."
-    sentence = (
-        f"The verdict uses {row['method']}, which removed {share(row['variance_reduction'])} of the noise"
-    )
+    sentence = f"The verdict uses {row['method']}, which removed {share(row['variance_reduction'])} of the noise"
     if row["days_saved"] is None or row["days_saved"] < 1:
         return f"{sentence}."
-    goal = (
-        "match its precision"
-        if row["target_lift"] is None
-        else f"find a {percent(row['target_lift'])} change"
-    )
+    goal = "match its precision" if row["target_lift"] is None else f"find a {percent(row['target_lift'])} change"
     return f"{sentence}. A plain comparison would take {counted(row['days_saved'], 'day')} longer to {goal}."
 
 
@@ -162,12 +154,8 @@ def confidence(experiment: Experiment) -> str:
 
 
 def _invalid(experiment: Experiment) -> Verdict:
-    titles = list(
-        dict.fromkeys(check_title(row["check_name"]).lower() for row in experiment.checks_that("fail"))
-    )
-    headline = (
-        f"Failed {'checks' if len(titles) > 1 else 'a check'}{': ' + series(titles) if titles else ''}."
-    )
+    titles = list(dict.fromkeys(check_title(row["check_name"]).lower() for row in experiment.checks_that("fail")))
+    headline = f"Failed {'checks' if len(titles) > 1 else 'a check'}{': ' + series(titles) if titles else ''}."
     advice = "Do not decide on this experiment. Its estimates could mislead, so this report leaves them out."
     return Verdict("invalid", headline, details=[advice])
 
@@ -192,9 +180,7 @@ def _headline(experiment: Experiment, lead: Row) -> str:
     metric, arm = short(lead["metric"]), f"“{short(lead['variant'])}”"
     if lead["verdict"] == "inconclusive":
         so_far = " so far" if experiment.summary["status"] == "running" else ""
-        if experiment.has_several_arms and all(
-            row["verdict"] == "inconclusive" for row in experiment.primaries
-        ):
+        if experiment.has_several_arms and all(row["verdict"] == "inconclusive" for row in experiment.primaries):
             return f"No arm has clearly changed {metric}{so_far}."
         return f"{arm} has not clearly changed {metric}{so_far}."
     size = amount(abs(lead["effect"])) if lead["lift"] is None else percent(abs(lead["lift"]))
@@ -230,9 +216,7 @@ def _outlook(experiment: Experiment, lead: Row) -> list[str]:
     if lead["verdict"] == "inconclusive" and plan and plan["further_days"] is not None:
         target = f"a {percent(plan['target_lift'])} change"
         if plan["further_days"]:
-            sentences.append(
-                f"Finding {target} should take about {counted(plan['further_days'], 'more day')}."
-            )
+            sentences.append(f"Finding {target} should take about {counted(plan['further_days'], 'more day')}.")
         else:
             sentences.append(f"It has run long enough that {target} would probably have shown.")
     return sentences

@@ -54,12 +54,8 @@ class Evidence:
             # Counted over both arms: a treatment that wipes the candidate out is evidence, not a lack of it.
             if past.control.nonzero + past.treatment.nonzero >= min_nonzero:
                 usable[past.experiment].append((past.rank_p_value, past.welch_p_value))
-        tested = {
-            name: arms for name, arms in sorted(usable.items()) if any(arm != (None, None) for arm in arms)
-        }
-        rank, welch = (
-            _combined([[arm[test] for arm in arms] for arms in tested.values()]) for test in (0, 1)
-        )
+        tested = {name: arms for name, arms in sorted(usable.items()) if any(arm != (None, None) for arm in arms)}
+        rank, welch = (_combined([[arm[test] for arm in arms] for arms in tested.values()]) for test in (0, 1))
         return cls(tuple(tested), rank, welch)
 
 

@@ -36,9 +36,7 @@ def screen(history: Mapping[str, Iterable[PastComparison]], rules: Rules) -> lis
     names = dict.fromkeys([*history, *rules.trusted])
     evidence = {name: Evidence.of(history.get(name, ()), rules.min_nonzero) for name in names}
     screened = [
-        name
-        for name in names
-        if name not in rules.trusted and len(evidence[name].experiments) >= rules.min_experiments
+        name for name in names if name not in rules.trusted and len(evidence[name].experiments) >= rules.min_experiments
     ]
     rank = _corrected({name: own.rank_p_value for name, own in evidence.items()}, screened, rules)
     welch = _corrected({name: own.welch_p_value for name, own in evidence.items()}, screened, rules)
@@ -65,9 +63,7 @@ def screen(history: Mapping[str, Iterable[PastComparison]], rules: Rules) -> lis
     return [choose(name) for name in names]
 
 
-def _corrected(
-    p_values: dict[str, float | None], screened: Sequence[str], rules: Rules
-) -> dict[str, float | None]:
+def _corrected(p_values: dict[str, float | None], screened: Sequence[str], rules: Rules) -> dict[str, float | None]:
     family = [name for name in screened if p_values[name] is not None]
     corrected = CORRECTIONS[rules.correction](np.array([p_values[name] for name in family], dtype=float))
     return p_values | dict(zip(family, corrected.tolist(), strict=True))

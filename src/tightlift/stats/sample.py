@@ -45,9 +45,7 @@ class Sample:
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of_rows(
-        cls, columns: Mapping[str, Array], arm: NDArray[Any], covariates: Sequence[str] = ()
-    ) -> Sample:
+    def of_rows(cls, columns: Mapping[str, Array], arm: NDArray[Any], covariates: Sequence[str] = ()) -> Sample:
         """A sample of rows in memory, dealt into folds in the order given."""
         rows = np.column_stack(list(columns.values())).astype(float)
         arms = {}

@@ -31,8 +31,13 @@ def aa_tests(project: Project) -> Any:
 def _rows(project: Project) -> Iterator[Row]:
     if (options := project.settings.aa_tests) is None:
         return
-    for look in project.looks([each for each in project.latest.values() if each.stored.record.has_buckets], WITH_BUCKETS):
-        experiment, redefined = project.experiments[look.experiment_id], project.redefined(project.latest[look.experiment_id])
+    for look in project.looks(
+        [each for each in project.latest.values() if each.stored.record.has_buckets], WITH_BUCKETS
+    ):
+        experiment, redefined = (
+            project.experiments[look.experiment_id],
+            project.redefined(project.latest[look.experiment_id]),
+        )
         for audit in _audits(project.settings, options, experiment, look):
             if audit.metric not in redefined:
                 yield from ({**row, "experiment_id": experiment.id} for row in _audit_rows(audit))
@@ -44,7 +49,9 @@ def _audits(settings: Settings, options: Spec, experiment: Experiment, look: Loo
         metrics = {
             name: metric_of(settings.metrics[name])
             for name in spec["metrics"]
-            if name in options["metrics"] and name in experiment.metrics and settings.metrics[name]["type"] != "quantile"
+            if name in options["metrics"]
+            and name in experiment.metrics
+            and settings.metrics[name]["type"] != "quantile"
         }
         buckets = look.folds(Slice(population, BUCKETS)).by_arm.get(control or "", {})
         methods = [
@@ -80,4 +87,9 @@ def _audit_rows(audit: Audit) -> Iterator[Row]:
         "note": audit.note and f"Incomplete: {audit.note}.",
     }
     for part in audit.by_imbalance:
-        yield {**key, **vars(part), "imbalance_quantile": part.quantile, "false_positive_rate": 1 - part.coverage}
+        yield {
+            **key,
+            **vars(part),
+            "imbalance_quantile": part.quantile,
+            "false_positive_rate": 1 - part.coverage,
+        }

@@ -51,7 +51,9 @@ def _rows(project: Project) -> Iterator[Row]:
 
 def _known_before(settings: Settings, look: Look) -> Iterator[Row]:
     sample = look.sample()
-    own_past = {name for spec in settings.metrics.values() for name in spec["pre_features"] if "cuped" in settings.methods}
+    own_past = {
+        name for spec in settings.metrics.values() for name in spec["pre_features"] if "cuped" in settings.methods
+    }
     for feature, at in zip(sample.covariates, sample.covariate_index, strict=True):
         if not any(arm.total.comoment[at, at] > 0 for arm in sample.arms.values()):
             used, reason = False, "it does not vary"
@@ -76,7 +78,14 @@ def _steps(question: Question) -> Iterator[Row]:
     key = {"metric": question.spec["name"], "variant": question.treatment}
     if steps:
         reason = "the first step: the prediction, or else ridge on the pre-experiment covariates"
-        yield {**key, "covariate": ALL, "kind": "pre-experiment", "is_used": True, "reason": reason, **steps[None]}
+        yield {
+            **key,
+            "covariate": ALL,
+            "kind": "pre-experiment",
+            "is_used": True,
+            "reason": reason,
+            **steps[None],
+        }
     for choice in question.lessons.choices(question.experiment.id):
         step_columns, reason = steps.get(value_feature(choice.covariate), {}), choice.reason
         if is_entangled(question.settings, question.spec, choice.covariate):

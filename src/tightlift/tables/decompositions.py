@@ -42,7 +42,9 @@ def _rows(project: Project) -> Iterator[Row]:
     for look in project.looks(project.latest.values() if lessons.decomposed else [], ALL_UNITS):
         experiment = project.experiments[look.experiment_id]
         control = match_label(experiment.control, look.counts())
-        names = set(lessons.decomposed).intersection(experiment.metrics) - project.redefined(project.latest[experiment.id])
+        names = set(lessons.decomposed).intersection(experiment.metrics) - project.redefined(
+            project.latest[experiment.id]
+        )
         for name in sorted(names) if control is not None else []:
             for treatment in sorted(look.counts().keys() - {control}):
                 for row in _weights(lessons, settings.metrics[name], look, control or "", treatment):
@@ -54,7 +56,12 @@ def _weights(lessons: ProjectLessons, spec: Spec, look: Look, control: str, trea
     try:
         components = evidence.components(lessons.settings, spec, look, control, treatment)
     except Unavailable as reason:
-        yield {"metric": spec["name"], "method": "difference", "component": WHOLE, "note": f"No weights: {reason}."}
+        yield {
+            "metric": spec["name"],
+            "method": "difference",
+            "component": WHOLE,
+            "note": f"No weights: {reason}.",
+        }
         return
     prior, decomposition = lessons.prior(look.experiment_id, spec["name"]), components.decomposition
     if not isinstance(prior, str):
@@ -63,7 +70,11 @@ def _weights(lessons: ProjectLessons, spec: Spec, look: Look, control: str, trea
         if isinstance(prior, str):
             yield {**row, "experiments_used": 0, "note": f"No effect covariance: {prior}."}
         else:
-            yield {**row, "experiments_used": prior.experiments, "note": row["note"] if row["weight"] is None else None}
+            yield {
+                **row,
+                "experiments_used": prior.experiments,
+                "note": row["note"] if row["weight"] is None else None,
+            }
 
 
 def _described(spec: Spec, description: Description) -> Iterator[Row]:

@@ -38,7 +38,7 @@ def estimates(project: Project) -> Any:
 def _rows(project: Project) -> Iterator[Row]:
     settings, lessons, kept = project.settings, ProjectLessons(project), _kept(project)
     of_settings = digest(__version__, vars(settings) | {"as_of": None, "stored": None, "rebuild": None})
-    stale: list[tuple[Published, Row, list[str]]] = []
+    stale: list[tuple[Published, dict[str, Any], list[str]]] = []
     for experiment_id, looks in project.published.items():
         if experiment_id == RECENT:
             continue
@@ -46,7 +46,7 @@ def _rows(project: Project) -> Iterator[Row]:
         has_expired = any(each.state == "frozen" for each in looks)
         for each in looks:
             cautions = [INCOMPLETE] if has_expired and each.state != "frozen" else []
-            marker = {
+            marker: dict[str, Any] = {
                 "experiment_id": experiment_id,
                 "look": each.look,
                 "as_of": day_text(each.day),
@@ -64,4 +64,6 @@ def _rows(project: Project) -> Iterator[Row]:
 
 def _kept(project: Project) -> set[tuple[Any, ...]]:
     table = project.settings.stored.get("int_tightlift__kept_estimates")
-    return set(project.warehouse.query(f"select distinct experiment_id, look, fingerprint from {table}") if table else [])
+    return set(
+        project.warehouse.query(f"select distinct experiment_id, look, fingerprint from {table}") if table else []
+    )

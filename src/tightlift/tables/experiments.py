@@ -47,18 +47,22 @@ def exposure_days(project: Project, experiment: Experiment) -> list[int]:
 def _experiments(project: Project) -> Iterator[Experiment]:
     settings = project.settings
     # An id keeps the spelling that it was first stored under, or else the one that was logged.
-    spellings = {key: min(row.experiment_id or "" for row in rows) for key, rows in project.exposure_days.items() if key}
+    spellings = {
+        key: min(row.experiment_id or "" for row in rows) for key, rows in project.exposure_days.items() if key
+    }
     for experiment_id, looks in project.stored.items():
         key = experiment_id.casefold()
-        if experiment_id != RECENT and (key in spellings or (settings.dated and any(each.rows for each in looks.values()))):
+        if experiment_id != RECENT and (
+            key in spellings or (settings.dated and any(each.rows for each in looks.values()))
+        ):
             spellings[key] = experiment_id
 
     listed: dict[str, list[TypedRow]] = defaultdict(list)
     for row in project.read_named("typed", TYPED_COLUMNS):
         cells = {column: cell.strip() or None if cell else None for column, cell in row.items()}
         if any(cells.values()):
-            cells["experiment_id"] = as_typed(cells["experiment_id"] or NO_ID)
-            listed[cells["experiment_id"].casefold()].append(cells)
+            typed_id = as_typed(cells["experiment_id"] or NO_ID)
+            listed[typed_id.casefold()].append(cells | {"experiment_id": typed_id})
 
     for key in sorted(listed if settings.experiments else spellings) if settings.metrics else []:
         rows = listed.get(key, [])

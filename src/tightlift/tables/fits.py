@@ -92,7 +92,12 @@ def _jobs(
             continue
         present = settings.populations[spec["population"]]["present"]
         units = Units(experiment.id, look.number, sample, columns, present, settings.clustered)
-        key = {"experiment_id": experiment.id, "look": look.number, "population": spec["population"], "feature": name}
+        key = {
+            "experiment_id": experiment.id,
+            "look": look.number,
+            "population": spec["population"],
+            "feature": name,
+        }
 
         for kind in sorted(_kinds(settings, experiment, spec)):
             row = key | {"statistic": kind, "variant": ALL}

@@ -59,7 +59,9 @@ class ProjectLessons:
         options = self.settings.in_experiment
         if options is not None and experiment_id not in self._choices:
             history = {
-                name: [past for other in self.earlier(experiment_id) for past in self._candidates.get((other, name), [])]
+                name: [
+                    past for other in self.earlier(experiment_id) for past in self._candidates.get((other, name), [])
+                ]
                 for name in self.settings.candidates
             }
             rules = Rules(**{key: value for key, value in options.items() if key != "candidates"})

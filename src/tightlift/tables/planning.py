@@ -77,7 +77,12 @@ def _before_launch(project: Project) -> Iterator[Row]:
                 scale = ((1 / control_share + 1 / own_share) / 2) ** 0.5
                 plain = errors.get("difference")
                 for method, error in errors.items():
-                    row = {"experiment_id": experiment.id, "metric": name, "variant": variant, "method": method}
+                    row = {
+                        "experiment_id": experiment.id,
+                        "metric": name,
+                        "variant": variant,
+                        "method": method,
+                    }
                     if isinstance(error, str):
                         plan = {"note": f"No plan: {error}."}
                     else:

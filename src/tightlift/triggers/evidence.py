@@ -39,9 +39,7 @@ def metric_of(parts: Sequence[Estimate]) -> Estimate:
 
 
 class Evidence:
-    def __init__(
-        self, content: stored.Content, control: str, treatment: str, observed: Sequence[str]
-    ) -> None:
+    def __init__(self, content: stored.Content, control: str, treatment: str, observed: Sequence[str]) -> None:
         """`observed` are the arms that show who triggered."""
         self.sample = stored.unpack_sample(content["sample"])
         self.parts: list[str] = content["parts"]
@@ -137,9 +135,7 @@ class Evidence:
             extras["triggered_effect_se"] = self.standard_error(on_triggered)
         notes = [crowding_note(self.slopes, self.sample.counts.sum())]
         if min(map(self.triggered, self.observed)) < FEW_TRIGGERED:
-            notes.append(
-                f"With under {FEW_TRIGGERED} triggered units in an arm, intervals may be too narrow."
-            )
+            notes.append(f"With under {FEW_TRIGGERED} triggered units in an arm, intervals may be too narrow.")
         return Comparison(
             float(control.value),
             float(effect.value),

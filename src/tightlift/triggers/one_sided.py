@@ -84,9 +84,7 @@ def trigger_one_sided(text: str, alpha: float = 0.05) -> Comparison:
     if content["left_out"]:
         notes.append("The metric is in balance_on, but is not balanced on itself.")
     if crossed := evidence.triggered(evidence.control):
-        notes.append(
-            f"The trigger is observed in treatment only, yet {crossed} of the control units have it."
-        )
+        notes.append(f"The trigger is observed in treatment only, yet {crossed} of the control units have it.")
     rejected = _test(evidence, effects).p_value < alpha
     if rejected:
         notes.append("The mean-zero test rejects, so this estimate is likely biased; see trigger_mean_zero.")

@@ -96,9 +96,7 @@ class WeightProblem:
             weights = yield from self._given(self.weighting.probability)
         if weights.trim is None:
             return weights
-        (sums,) = yield from ask(
-            [Products(self.units, self.control, [times[self.control]], [ONE, weights.untrimmed])]
-        )
+        (sums,) = yield from ask([Products(self.units, self.control, [times[self.control]], [ONE, weights.untrimmed])])
         if not sums[0, 1] > 0:
             raise Unavailable("every control unit has a weight of zero")
         return replace(weights, untrimmed=weights.untrimmed * float(sums[0, 0] / sums[0, 1]))

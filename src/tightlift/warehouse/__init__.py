@@ -1,5 +1,6 @@
 """How a Python model reads aggregates from its engine, and hands a table back."""
 
+from collections.abc import Callable
 from typing import Any
 
 from tightlift.errors import TightliftError
@@ -17,7 +18,11 @@ def connect(session: Any) -> Warehouse:
     if hasattr(session, "from_df"):
         return native.DuckDB(session)
     package = type(session).__module__.partition(".")[0]
-    engines = {"snowflake": native.Snowpark, "pyspark": native.PySpark, "bigframes": native.BigFrames}
+    engines: dict[str, Callable[[Any], Warehouse]] = {
+        "snowflake": native.Snowpark,
+        "pyspark": native.PySpark,
+        "bigframes": native.BigFrames,
+    }
     if package not in engines:
         raise TightliftError(f"tightlift cannot work with a Python model session of {package}.")
     return engines[package](session)

@@ -15,7 +15,12 @@ def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-_CONVERTERS: dict[Kind, Callable[[Any], Any]] = {"text": str, "bigint": round, "double": _finite, "boolean": bool}
+_CONVERTERS: dict[Kind, Callable[[Any], Any]] = {
+    "text": str,
+    "bigint": round,
+    "double": _finite,
+    "boolean": bool,
+}
 
 
 class Warehouse(ABC):

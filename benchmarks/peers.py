@@ -1,0 +1,91 @@
+"""What tightlift is measured against. Each returns an answer that tightlift's must match."""
+
+import json
+import statistics
+import sys
+import time
+
+import duckdb
+import numpy as np
+
+
+def scan(connection, schema, metrics):
+    sums = ", ".join(f"sum(y{n}), sum(p{n})" for n in range(metrics))
+    return connection.execute(f"select count(*), {sums} from {schema}.units").fetchone()[0]
+
+
+def tea_tasting(connection, schema, metrics):
+    import ibis
+    import tea_tasting as tt
+
+    table = ibis.duckdb.from_connection(connection).table("units", database=schema)
+    experiment = tt.Experiment({f"y{n}": tt.Mean(f"y{n}", f"p{n}") for n in range(metrics)})
+    return [result.effect_size for result in experiment.analyze(table, control="control").values()]
+
+
+def scikit_learn(connection, schema, metrics):
+    from sklearn.linear_model import RidgeCV
+
+    rows = connection.execute(
+        f"select variant = 'b' as treated, * exclude (id, variant) from {schema}.units"
+    ).fetchnumpy()
+    x, y = (np.column_stack([rows[f"{letter}{n}"] for n in range(metrics)]) for letter in "py")
+    means = [
+        RidgeCV(alpha_per_target=True).fit(x[arm], y[arm]).predict(x.mean(axis=0, keepdims=True))[0]
+        for arm in (~rows["treated"], rows["treated"])
+    ]
+    return list(means[1] - means[0])
+
+
+def numpy_gram(connection, schema):
+    columns = connection.execute(f"select * exclude (id, variant) from {schema}.units").fetchnumpy()
+    rows = np.array(list(columns.values()))
+    return (rows @ rows.T)[0, 0]
+
+
+def hand_written(connection, schema, days):
+    """One day's CUPED sums for the three metrics, with nothing checked."""
+    names = ["revenue", "events", "converted"]
+    sums = ", ".join(
+        f"sum({n}), sum({n} * {n}), sum(pre_{n}), sum(pre_{n} * pre_{n}), sum({n} * pre_{n})" for n in names
+    )
+    return connection.execute(
+        f"""
+        with units as (
+            select experiment, user_id, min(exposed_at) as exposed_at, min(variant) as variant
+            from {schema}.exposures group by all having min(variant) = max(variant)
+        ),
+        per_unit as (
+            select experiment, variant, units.user_id,
+                coalesce(sum(amount) filter (happened_at >= exposed_at), 0) as revenue,
+                coalesce(sum(amount) filter (happened_at < exposed_at), 0) as pre_revenue,
+                count(*) filter (happened_at >= exposed_at) as events,
+                count(*) filter (happened_at < exposed_at) as pre_events,
+                sign(count(*) filter (happened_at >= exposed_at and happened_at < exposed_at + interval 1 day))
+                    as converted,
+                sign(pre_events) as pre_converted
+            from units left join {schema}.events
+                on units.user_id = events.user_id and happened_at >= exposed_at - interval 7 day
+                and happened_at < date '2026-03-01' + {days}
+            group by all
+        )
+        select sum(revenue) / count(*), {sums} from per_unit
+        group by experiment, variant order by experiment, variant desc
+        """
+    ).fetchall()[0][0]
+
+
+def main():
+    name, database, schema, repeats, *sizes = sys.argv[1:]
+    seconds = []
+    # Each run opens the file anew, as a dbt run does. An extra first run takes tea-tasting's imports.
+    for _ in range(int(repeats) + (name == "tea_tasting")):
+        with duckdb.connect(database) as connection:
+            started = time.perf_counter()
+            answer = globals()[name](connection, schema, *map(int, sizes))
+            seconds.append(time.perf_counter() - started)
+    print(json.dumps([statistics.median(seconds[-int(repeats) :]), answer]))
+
+
+if __name__ == "__main__":
+    main()

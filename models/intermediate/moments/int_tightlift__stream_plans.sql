@@ -1,0 +1,16 @@
+{{ config(enabled=target.type == 'duckdb') }}
+
+{% set settings = tightlift.settings() %}
+{% set rows = [] %}
+{% for plan in tightlift.moment_plans(settings) %}
+    {% set cells = '(' ~ tightlift.cells(settings, plan) ~ ') as cells' %}
+    {% if plan.is_streamed %}
+        {% do rows.append([tojson(dict(
+            plan, population=plan.population.name, cells=cells, in_sql=tightlift.sums_of_products(cells, plan)
+        ))]) %}
+    {% endif %}
+{% endfor %}
+
+-- The populations whose products are so many that BLAS multiplies them quicker than SQL does.
+select plan from ({{ tightlift.literal_rows(['plan'], rows + [['']]) }}) as plans
+where plan != ''
