@@ -2,7 +2,9 @@
 {% set places = tightlift.feature_places(settings) %}
 
 with declared as (
-    {{ tightlift.literal_rows(['place', 'feature', 'role_name', 'zero_filled'], tightlift.declared_features(settings)) }}
+    {{ tightlift.literal_rows(
+        ['place', 'feature', 'role_name', 'zero_filled'], tightlift.declared_features(settings)
+    ) }}
 ),
 
 units as (
@@ -36,7 +38,8 @@ measured as (
         case when declared.zero_filled = 1 then pooled.units else greatest(pooled.known, 1) end as divisor
     from pooled
     inner join declared on pooled.feature = declared.feature
-    inner join {{ ref('int_tightlift__looks') }} as looks on {{ tightlift.same('pooled', 'looks', ['experiment_id', 'look']) }}
+    inner join {{ ref('int_tightlift__looks') }} as looks
+        on {{ tightlift.same('pooled', 'looks', ['experiment_id', 'look']) }}
     where not {{ tightlift.lists('looks.skipped_places', 'declared.place') }}
 )
 

@@ -31,10 +31,10 @@ arms as (
 arm_pairs as (
     select
         arms.*,
-        others.variant as other_variant
+        rivals.variant as other_variant
     from arms
-    inner join arms as others on {{ tightlift.same('arms', 'others', pair[:2]) }}
-    where {{ tightlift.sortable('arms.variant') }} < others.variant
+    inner join arms as rivals on {{ tightlift.same('arms', 'rivals', pair[:2]) }}
+    where {{ tightlift.sortable('arms.variant') }} < rivals.variant
 ),
 
 paired as (
@@ -69,4 +69,4 @@ rank_sums as (
 )
 
 select {{ tightlift.stored_row(none, 'amount', ['variant', 'feature', 'statistic'], other_feature='other_variant') }}
-from ({{ tightlift.named_rows('rank_sums', pair, ['rank_wins', 'rank_ties']) }}) as statistics
+from ({{ tightlift.named_rows('rank_sums', pair, ['rank_wins', 'rank_ties']) }}) as named

@@ -12,5 +12,5 @@
 {% endfor %}
 
 -- The populations whose products are so many that BLAS multiplies them quicker than SQL does.
-select plan from ({{ tightlift.literal_rows(['plan'], rows + [['']]) }}) as plans
+select plan from ({{ tightlift.literal_rows(['plan'], rows + [['']]) }}) as streamed
 where plan != ''

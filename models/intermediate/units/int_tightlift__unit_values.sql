@@ -40,15 +40,19 @@ uncapped as (
     {% endfor %}
 )
 
-select {{ tightlift.select_list(tightlift.capped_values(settings, streams)) }}
-from uncapped
 {% if caps %}
-    inner join (
+    , caps as (  -- noqa: LT04
         select
             experiment_id,
             look,
             {{ tightlift.select_list(caps) }}
         from uncapped
         group by experiment_id, look
-    ) as caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }}
+    )
+{% endif %}
+
+select {{ tightlift.select_list(tightlift.capped_values(settings, streams)) }}
+from uncapped
+{% if caps %}
+    inner join caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }}
 {% endif %}

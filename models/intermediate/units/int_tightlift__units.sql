@@ -2,7 +2,14 @@
 {% set assignments, columns = settings.assignments, tightlift.unit_columns(settings) %}
 {{ config(materialized='table' if tightlift.used_facts(settings) and tightlift.fits_a_table(columns) else 'view') }}
 
-with first_exposures as (
+with
+{% if assignments.cluster %}
+    clusters as (
+        {{ tightlift.crossings(ref('int_tightlift__due_exposures'), 'cluster_id') }}
+    ),
+{% endif %}
+
+first_exposures as (
     select
         exposures.experiment_id,
         exposures.first_look_day,
@@ -29,6 +36,5 @@ select
     {{ tightlift.also(columns, 'units') }}
 from first_exposures as units
 {% if assignments.cluster %}
-    left join ({{ tightlift.crossings(ref('int_tightlift__due_exposures'), 'cluster_id') }}) as clusters
-        on {{ tightlift.same('units', 'clusters', ['experiment_id', 'cluster_id']) }}
+    left join clusters on {{ tightlift.same('units', 'clusters', ['experiment_id', 'cluster_id']) }}
 {% endif %}
