@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo test test-postgres test-spark lint bench studies
+.PHONY: demo test test-postgres test-spark lint bench bench-engines studies
 
 demo: $(VENV)/.demo
 	$(BIN)/python -m demo
@@ -28,6 +28,9 @@ lint: $(VENV)/.test
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+bench-engines: $(VENV)/.postgres $(VENV)/.spark
+	$(BIN)/python -m benchmarks.engines $(ONLY)
 
 studies: $(VENV)/.test
 	for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || exit 1; done

@@ -1,5 +1,9 @@
 """A project built night after night, through late events, a killed run, a changed metric and expiring sources."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -186,3 +190,16 @@ def test_a_write_that_fails_midway_loses_nothing_and_a_newer_format_is_refused(n
     project.engine.execute(f"update {project.schema}.tightlift__moments set format_version = 2")
     with pytest.raises(BuildFailed, match="holds format 2, written by a newer tightlift"):
         night(project, 5, "--select", "+tightlift__moments")
+
+
+def test_a_process_killed_while_it_stores_looks_loses_none_and_doubles_none(new_project, engine, at_once):
+    if engine.name != "postgres":
+        pytest.skip("only a server outlives the process that is killed and is open to this one too")
+    project = night(new_project(SETTINGS), 4)
+    project.load(**known_on(13))
+    with project.configured(as_of="2026-03-13"):
+        command = [Path(sys.executable).with_name("tightlift"), "build", "--debug"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            assert any("delete from" in line for line in process.stdout)
+            process.kill()
+    assert_same_tables(night(project, 13).tables(), at_once)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -59,7 +60,7 @@ def _experiments(project: Project) -> Iterator[Experiment]:
 
     listed: dict[str, list[TypedRow]] = defaultdict(list)
     for row in project.read_named("typed", TYPED_COLUMNS):
-        cells = {column: cell.strip() or None if cell else None for column, cell in row.items()}
+        cells = {column: unicodedata.normalize("NFC", cell or "").strip() or None for column, cell in row.items()}
         if any(cells.values()):
             typed_id = as_typed(cells["experiment_id"] or NO_ID)
             listed[typed_id.casefold()].append(cells | {"experiment_id": typed_id})

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import importlib.util
 import json
 from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ def streamed_sums(session: Any, plans: Any) -> Any:
     for number, (text,) in enumerate(plans.fetchall()):
         plan = json.loads(text)
         sums = plan["in_sql"]
-        if importlib.util.find_spec("pyarrow"):
+        if find_spec("pyarrow"):
             session.register(f"tightlift_streamed_{number}", _stream(session, plan))
             sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_streamed_{number}"
         population = plan["population"].replace("'", "''")
