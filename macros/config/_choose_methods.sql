@@ -62,6 +62,7 @@
         'usual_headline': usual_headline,
         'inference': settings.inference or ('sequential' if settings.assignments.timestamp else 'fixed'),
         'needs_regression': 'regression' in needed or trains,
+        'needs_fits': trains or observed | length > 0 or 'tweedie' in methods or 'two_step' in methods,
         'needs_folds': 'folds' in needed,
         'needs_buckets': 'folds' in needed or trains or bootstraps or settings.aa_tests is not none,
     }) }}

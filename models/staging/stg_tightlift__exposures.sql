@@ -1,6 +1,5 @@
-{{ config(materialized='view') }}
-
 {% set settings = tightlift.settings() %}
+{{ tightlift.view_or_table(tightlift.unit_columns(settings) | length, characters_each=160) }}
 {% set table = tightlift.open_table(settings.assignments) if settings.assignments.name else none %}
 
 select {{ tightlift.select_list(tightlift.exposure_columns(settings, table)) }}

@@ -16,8 +16,20 @@
 {% endmacro %}
 
 
-{% macro fits_a_table(columns) %}
-    {{ return(columns | length <= tightlift.widest_table()) }}
+{#- A view, unless a copy `pays` and fits in a table, or the view's SQL would be too long to store. -#}
+{% macro view_or_table(columns, characters_each, pays=false) %}
+    {% set is_table = (pays and columns <= tightlift.widest_table()) or columns * characters_each > tightlift.longest_view() %}
+    {% do config(materialized='table' if is_table else 'view') %}
+    {{ return('') }}
+{% endmacro %}
+
+
+{% macro longest_view() %}
+    {{ return(adapter.dispatch('longest_view', 'tightlift')()) }}
+{% endmacro %}
+
+{% macro default__longest_view() %}
+    {{ return(1000000) }}
 {% endmacro %}
 
 

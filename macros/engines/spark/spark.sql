@@ -48,6 +48,11 @@
     {{ return(90) }}
 {% endmacro %}
 
+{#- The embedded metastore keeps 32,700 characters of a view. -#}
+{% macro spark__longest_view() %}
+    {{ return(30000) }}
+{% endmacro %}
+
 {% macro spark__percentile(expression, share) %}
     {{ return('percentile(' ~ expression ~ ', ' ~ share ~ ')') }}
 {% endmacro %}

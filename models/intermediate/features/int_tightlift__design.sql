@@ -1,7 +1,6 @@
-{{ config(materialized='view') }}
-
 {% set settings = tightlift.settings() %}
 {% set design = tightlift.design(settings) %}
+{{ tightlift.view_or_table(tightlift.feature_places(settings).size, characters_each=100, pays=settings.needs_fits) }}
 
 with shifts as (
     select

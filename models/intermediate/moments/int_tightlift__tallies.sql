@@ -1,5 +1,3 @@
-{{ config(materialized='view') }}
-
 {% set settings = tightlift.settings() %}
 
 with arrivals as (

@@ -1,6 +1,5 @@
-{{ config(materialized='view') }}
-
 {% set settings = tightlift.settings() %}
+{{ tightlift.view_or_table(tightlift.unit_columns(settings) | length, characters_each=55) }}
 
 with due_experiments as (
     select

@@ -1,7 +1,7 @@
 {% set settings = tightlift.settings() %}
 {% set streams = tightlift.event_streams(settings) %}
 {% set caps = tightlift.percentile_caps(settings) %}
-{{ config(materialized='table' if (streams or caps) and tightlift.fits_a_table(settings.features) else 'view') }}
+{{ tightlift.view_or_table(settings.features | length, characters_each=80, pays=streams or caps) }}
 
 with units as (
     select * from {{ ref('int_tightlift__units') }}

@@ -1,6 +1,6 @@
 {% set settings = tightlift.settings() %}
 {% set assignments, columns = settings.assignments, tightlift.unit_columns(settings) %}
-{{ config(materialized='table' if tightlift.used_facts(settings) and tightlift.fits_a_table(columns) else 'view') }}
+{{ tightlift.view_or_table(columns | length, characters_each=40, pays=tightlift.used_facts(settings)) }}
 
 with
 {% if assignments.cluster %}

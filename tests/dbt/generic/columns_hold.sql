@@ -4,7 +4,8 @@
     `meta`: key, required, one_of, at_least, at_most, and explained (NULL only beside a note).
 -#}
 {% test columns_hold(model, only_due_looks=false) %}
-    {% set schedule = ref('int_tightlift__schedule') if only_due_looks else none %}
+    {#- Not a ref(), which would select this test whenever the schedule is built without the table. -#}
+    {% set schedule = graph.nodes['model.tightlift.int_tightlift__schedule'].relation_name if execute else none %}
     {% set columns = graph.nodes[context.model.attached_node].columns if execute else {} %}
     {% set broken, key = {}, [] %}
     {% for name, column in columns.items() %}
