@@ -6,7 +6,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,17 +43,23 @@ def fresh_project(memory_limit=None):
         yield project
 
 
+# A child's peak memory starts from its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6)
+sys.exit(status)
+"""
+
+
 def _run(command, **options):
     """Its seconds, its peak memory in gigabytes and what it printed."""
-    with tempfile.TemporaryFile("w+") as printed:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=printed, stderr=subprocess.STDOUT, **options)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        printed.seek(0)
-        if status:
-            raise RuntimeError(printed.read())
-        return seconds, usage.ru_maxrss / 1e6, printed.read()
+    done = subprocess.run([sys.executable, "-c", LAUNCHER, *command], capture_output=True, text=True, **options)
+    if done.returncode:
+        raise RuntimeError(done.stdout + done.stderr)
+    printed, _, measured = done.stdout.strip().rpartition("\n")
+    return *map(float, measured.split()), printed
 
 
 def build_once(project, *arguments, **changes):

@@ -55,15 +55,6 @@
 {%- endmacro %}
 
 
-{% macro sums_of(names, prefix) %}
-    {% set sums = [] %}
-    {% for name in names %}
-        {% do sums.append('sum(' ~ prefix ~ '.' ~ name ~ ') as ' ~ name) %}
-    {% endfor %}
-    {{ return(sums) }}
-{% endmacro %}
-
-
 {#- Whether text such as ',1,4,' holds a number. -#}
 {% macro lists(text, number) %}
     {{ return('(' ~ text ~ " like ('%,' || cast(" ~ number ~ ' as ' ~ dbt.type_string() ~ ") || ',%'))") }}

@@ -27,6 +27,18 @@
 {% endmacro %}
 
 
+{% macro running_totals(stream) %}
+    {% set by_day = 'over (partition by experiment_id, unit_id order by on_day)' %}
+    select
+        experiment_id, unit_id, on_day,
+        coalesce(lead(on_day) {{ by_day }}, 9999999) as next_day
+        {%- for name in stream.columns %},
+        sum({{ name }}) {{ by_day }} as {{ name }}
+        {%- endfor %}
+    from ({{ stream.sql }}) as daily
+{% endmacro %}
+
+
 {% macro open_facts(settings) %}
     {% set facts, used = {}, tightlift.used_facts(settings) %}
     {% set units = tightlift.open_table({'model': 'int_tightlift__units', 'key': settings.assignments.key}) if used else none %}

@@ -13,7 +13,7 @@ DIALECTS = ["snowflake", "bigquery", "databricks"]
 
 # Before adding a function or a type, find it in that engine's reference.
 COMMON_FUNCTIONS = (
-    "abs ascii cast ceil coalesce count exp floor greatest least ln lower max md5 min mod nullif row_number "
+    "abs ascii cast ceil coalesce count exp floor greatest lead least ln lower max md5 min mod nullif row_number "
     "sign sqrt substr sum trim"
 )
 FUNCTIONS = {

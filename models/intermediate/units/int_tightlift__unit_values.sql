@@ -8,16 +8,16 @@ with units as (
 ),
 
 {% for stream in streams %}
+    -- A running total holds from its day until the unit's next, so each look takes one row of it.
     {{ stream.alias }} as (
         select
-            daily.experiment_id,
-            daily.unit_id,
+            totals.experiment_id,
+            totals.unit_id,
             looks.look
-            {{ tightlift.also(tightlift.sums_of(stream.columns, 'daily')) }}
-        from ({{ stream.sql }}) as daily
-        inner join {{ ref('int_tightlift__looks') }} as looks on daily.experiment_id = looks.experiment_id
-        where daily.on_day <= looks.look_day
-        group by daily.experiment_id, daily.unit_id, looks.look
+            {{ tightlift.also(stream.columns, 'totals') }}
+        from ({{ tightlift.running_totals(stream) }}) as totals
+        inner join {{ ref('int_tightlift__looks') }} as looks on totals.experiment_id = looks.experiment_id
+        where totals.on_day <= looks.look_day and looks.look_day < totals.next_day
     ),
 {% endfor %}
 
