@@ -80,7 +80,7 @@ def nightly():
             "tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
         )
         np.testing.assert_allclose(found.mean_control, answer)
-    what = "50 experiments, 10 million exposures, 100 million events: a night"
+    what = f"50 experiments, {10 * SCALE:g} million exposures, {100 * SCALE:g} million events: a night"
     show(what, night.models, "our 30-day back-fill (one run)", back_fill.models, 0.2)
     show("The same", night.models, "one hand-written query", seconds, 2)
 
