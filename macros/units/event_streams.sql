@@ -1,5 +1,5 @@
 {#-
-    A stream is a query of (experiment_id, unit_id, on_day) and feature columns that add up over days.
+    A stream is a query of (experiment_number, unit_id, on_day) and feature columns that add up over days.
     Metrics that are sums over events share one stream for each fact, and so one scan of it.
 -#}
 {% macro event_streams(settings) %}
@@ -28,9 +28,9 @@
 
 
 {% macro running_totals(stream) %}
-    {% set by_day = 'over (partition by experiment_id, unit_id order by on_day)' %}
+    {% set by_day = 'over (partition by experiment_number, unit_id order by on_day)' %}
     select
-        experiment_id, unit_id, on_day,
+        experiment_number, unit_id, on_day,
         coalesce(lead(on_day) {{ by_day }}, 9999999) as next_day
         {%- for name in stream.columns %},
         sum({{ name }}) {{ by_day }} as {{ name }}

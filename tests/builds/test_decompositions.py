@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 from tests.harness.project import raw
 
 EFFECTS = np.array([[3.479, -0.979], [-0.979, 0.672]]) * 1e-3
 PAST_NOISE = np.array([[0.779, 0.162], [0.162, 4.096]]) * 1e-3
+PAST_LIFTS = np.random.default_rng(6).multivariate_normal([0, 0], EFFECTS + PAST_NOISE, 400)
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +22,6 @@ def units():
 
 
 def imported_history():
-    lifts = np.random.default_rng(6).multivariate_normal([0, 0], EFFECTS + PAST_NOISE, 400)
     names = ["signal", "(complement)"]
     return pd.DataFrame(
         {
@@ -30,7 +31,7 @@ def imported_history():
             "other_component": names[other],
         }
         | {"estimate": own[one], "covariance": PAST_NOISE[one, other]}
-        for number, own in enumerate(lifts)
+        for number, own in enumerate(PAST_LIFTS)
         for one, other in [(0, 0), (0, 1), (1, 1)]
     )
 
@@ -59,12 +60,17 @@ def built(new_project, units):
     return new_project(settings, {"units": units, "history": imported_history()}).build().tables()
 
 
-def test_weights_from_a_given_matrix_match_the_rows(built, units):
+def lifts_and_noise(units):
     control, treated = (units.loc[units.arm == arm, ["signal", "noise"]] for arm in ("control", "b"))
     scale = control.sum(axis=1).mean()
     lifts = (treated.mean() - control.mean()).to_numpy() / scale
     of_control = -np.eye(2) - lifts[:, None]
     noise = (treated.cov().to_numpy() + of_control @ control.cov().to_numpy() @ of_control.T) / 1000 / scale**2
+    return lifts, noise
+
+
+def test_weights_from_a_given_matrix_match_the_rows(built, units):
+    lifts, noise = lifts_and_noise(units)
     weight = (EFFECTS[1, 1] - noise[0, 1]) / (EFFECTS[1, 1] + noise[1, 1])
     assert built.one("decompositions", "units", metric="given", method="ana_mse", component="noise").weight == (
         pytest.approx(weight, rel=1e-9)
@@ -82,9 +88,15 @@ def test_imported_history_recovers_the_effect_covariance(built):
     assert row.experiments_used == 400  # and not the experiment itself
     standard_error = (EFFECTS + PAST_NOISE)[0, 0] * (2 / 400) ** 0.5
     assert row.signal_variance == pytest.approx(EFFECTS[0, 0], abs=3 * standard_error)
+
+
+def test_the_posterior_from_imported_history_matches_the_rows(built, units):
+    lifts, noise = lifts_and_noise(units)
+    effects = PAST_LIFTS.T @ PAST_LIFTS / 400 - PAST_NOISE  # the likelihood's maximum, where all noise is equal
     posterior = built.result("units", "imported", "ana_bayes")
+    assert posterior.lift == pytest.approx((effects @ np.linalg.solve(effects + noise, lifts)).sum(), rel=1e-4)
     assert posterior.lift_se < posterior.undecomposed_lift_se
-    assert posterior.probability_positive > 0.99
+    assert posterior.probability_positive == pytest.approx(norm.cdf(posterior.lift / posterior.lift_se))
 
 
 def test_with_no_history_only_the_rows_that_need_it_are_null(built):

@@ -67,6 +67,7 @@ CLUSTERED_MODELS = "repeated_units units features sums centred_moments order_sta
 WIDE_WITHOUT_IDS = {
     "assignments": raw("exposures") | {"variant": "arm", "covariates": WIDE},
     "metrics": {"y": {"value": "Last Spend"}},
+    "stream_moments": False,  # which only the DuckDB beneath the stand-in would do
     **dict.fromkeys(["facts", "in_experiment", "triggers", "aa_tests", "planning"]),
 }
 WIDE_MODELS = "units unit_values sums"

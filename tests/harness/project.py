@@ -86,12 +86,16 @@ class UserProject:
 
     def dbt(self, *arguments, manifest=None, **changes):
         quiet = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
+        errors = []
+
+        def note_error(event):
+            if event.info.level == "error":
+                errors.append(event.info.msg)
+
         with self.configured(**changes), python_models_in_process():
-            outcome = dbtRunner(manifest).invoke([*arguments, *quiet])
+            outcome = dbtRunner(manifest, callbacks=[note_error]).invoke([*arguments, *quiet])
         if not outcome.success:
-            failed = [each for each in outcome.result or [] if each.status in ("error", "fail")]
-            said = [f"{getattr(each, 'node', each).unique_id}: {each.message}" for each in failed]
-            raise BuildFailed(outcome.exception or "\n".join(said))
+            raise BuildFailed(outcome.exception or "\n".join(errors))
         return outcome.result
 
     def build(self, *arguments, **changes):

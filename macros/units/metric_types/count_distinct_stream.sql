@@ -6,9 +6,9 @@
         else tightlift.user_sql(metric.value_sql)
     ) %}
     select
-        units.experiment_id, units.unit_id, min({{ tightlift.first_seen() }}) as on_day,
+        units.experiment_number, units.unit_id, min({{ tightlift.first_seen() }}) as on_day,
         1 as {{ feature.alias }}
     from {{ tightlift.joined_events(settings, events, {'counted': value}, only=tightlift.user_sql(metric.where)) }}
     where events.counted is not null and {{ tightlift.in_period(events, feature) }}
-    group by units.experiment_id, units.unit_id, events.counted
+    group by units.experiment_number, units.unit_id, events.counted
 {% endmacro %}

@@ -1,6 +1,6 @@
 {#- Each step keeps the units that took it no earlier than the step before, and when they first did. -#}
 {% macro funnel_stream(settings, facts, feature) %}
-    {% set kept = ['experiment_id', 'unit_id', 'exposed_at', 'exposed_day', 'first_look_day', 'last_look_day'] %}
+    {% set kept = ['experiment_number', 'unit_id', 'exposed_at', 'exposed_day', 'first_look_day', 'last_look_day'] %}
     {% set reached = namespace(units='units') %}
     {% for step in feature.metric.steps %}
         {% set events = facts[step.fact] %}
@@ -18,7 +18,7 @@
         {% set reached.units = sql %}
     {% endfor %}
     select
-        units.experiment_id, units.unit_id, {{ tightlift.first_seen(tightlift.day_of('units.reached_at')) }} as on_day,
+        units.experiment_number, units.unit_id, {{ tightlift.first_seen(tightlift.day_of('units.reached_at')) }} as on_day,
         1 as {{ feature.alias }}
     from {{ reached.units }} as units
 {% endmacro %}

@@ -8,7 +8,7 @@
         {% do sums.append('sum(case when ' ~ tightlift.in_period(events, feature) ~ ' then events.' ~ name ~ ' end) as ' ~ feature.alias) %}
     {% endfor %}
     select
-        units.experiment_id, units.unit_id, {{ tightlift.first_seen() }} as on_day
+        units.experiment_number, units.unit_id, {{ tightlift.first_seen() }} as on_day
         {{ tightlift.also(sums) }}
     from {{ tightlift.joined_events(settings, events, columns) }}
     group by 1, 2, 3

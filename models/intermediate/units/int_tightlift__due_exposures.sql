@@ -5,16 +5,18 @@ with due_experiments as (
     select
         experiment_id,
         experiment_key,
+        experiment_number,
         min(first_day) as first_day,
         min(look_day) as first_look_day,
         max(look_day) as last_look_day
     from {{ ref('int_tightlift__schedule') }}
     where state = 'due'
-    group by experiment_id, experiment_key
+    group by experiment_id, experiment_key, experiment_number
 )
 
 select
     due_experiments.experiment_id,
+    due_experiments.experiment_number,
     due_experiments.first_look_day,
     due_experiments.last_look_day
     {{ tightlift.also(tightlift.unit_columns(settings), 'exposures') }}

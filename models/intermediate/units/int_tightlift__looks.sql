@@ -1,6 +1,7 @@
 -- The looks to compute: those that are due, unless no new unit has come for too long.
 select distinct
     schedule.experiment_id,
+    schedule.experiment_number,
     schedule.look,
     schedule.look_day,
     schedule.wants_buckets,

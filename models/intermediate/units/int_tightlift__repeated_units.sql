@@ -28,6 +28,7 @@ crossings as (
 
 select
     repeats.experiment_id,
+    repeats.experiment_number,
     repeats.first_look_day,
     repeats.last_look_day,
     crossings.crossed_day

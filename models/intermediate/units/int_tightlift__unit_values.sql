@@ -11,12 +11,12 @@ with units as (
     -- A running total holds from its day until the unit's next, so each look takes one row of it.
     {{ stream.alias }} as (
         select
-            totals.experiment_id,
+            totals.experiment_number,
             totals.unit_id,
             looks.look
             {{ tightlift.also(stream.columns, 'totals') }}
         from ({{ tightlift.running_totals(stream) }}) as totals
-        inner join {{ ref('int_tightlift__looks') }} as looks on totals.experiment_id = looks.experiment_id
+        inner join {{ ref('int_tightlift__looks') }} as looks on totals.experiment_number = looks.experiment_number
         where totals.on_day <= looks.look_day and looks.look_day < totals.next_day
     ),
 {% endfor %}
@@ -27,7 +27,7 @@ unit_looks as (
         looks.look,
         looks.look_day
     from units
-    inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_id = looks.experiment_id
+    inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_number = looks.experiment_number
     where {{ tightlift.counts_at('units', 'looks.look_day') }}
 ),
 
@@ -36,7 +36,7 @@ uncapped as (
     from unit_looks
     {% for stream in streams %}
         left join {{ stream.alias }}
-            on {{ tightlift.same('unit_looks', stream.alias, ['experiment_id', 'unit_id', 'look']) }}
+            on {{ tightlift.same('unit_looks', stream.alias, ['experiment_number', 'unit_id', 'look']) }}
     {% endfor %}
 )
 

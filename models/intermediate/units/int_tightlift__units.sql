@@ -12,6 +12,7 @@ with
 first_exposures as (
     select
         exposures.experiment_id,
+        exposures.experiment_number,
         exposures.first_look_day,
         exposures.last_look_day,
         cast(null as bigint) as crossed_day
@@ -28,6 +29,7 @@ first_exposures as (
 
 select
     units.experiment_id,
+    units.experiment_number,
     units.last_look_day,
     units.crossed_day,
     greatest(units.first_look_day, units.exposed_day) as first_look_day,

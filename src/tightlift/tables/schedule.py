@@ -15,6 +15,7 @@ from tightlift.warehouse import Row, Schema
 SCHEMA: Schema = {
     "experiment_id": "text",
     "experiment_key": "text",
+    "experiment_number": "bigint",  # within one run; events are grouped quicker by it than by the id
     "look": "bigint",
     "look_day": "bigint",
     "as_of": "text",
@@ -34,7 +35,7 @@ def schedule(project: Project) -> Any:
 
 def _rows(project: Project) -> Iterator[Row]:
     scheduler = Scheduler(project.settings, dict(project.read("sources", "clock, first_day", "clock != ''")))
-    for experiment in project.experiments.values():
+    for number, experiment in enumerate(project.experiments.values()):
         if "limits" in experiment.problems:
             continue
         # The engine's own lower(), which need not agree with Python's beyond ASCII.
@@ -45,6 +46,7 @@ def _rows(project: Project) -> Iterator[Row]:
             yield vars(look) | {
                 "experiment_id": experiment.id,
                 "experiment_key": min(keys, default=experiment.id.lower()),
+                "experiment_number": number,
                 "as_of": day_text(look.look_day),
                 "wants_buckets": look.record.has_buckets,
                 "skipped_places": places,
