@@ -7,7 +7,8 @@ import re
 import pandas as pd
 import pytest
 
-from tests.harness.project import BuildFailed, raw
+from tests.harness.invoking import BuildFailed
+from tests.harness.project import raw
 
 SETTINGS = {
     "assignments": raw("units") | {"unit": "id", "variant": "arm", "timestamp": "seen"},

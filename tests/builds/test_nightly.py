@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from tests.harness.comparing import assert_same_tables
-from tests.harness.project import BuildFailed, Tables, raw
+from tests.harness.invoking import BuildFailed
+from tests.harness.project import Tables, raw
 
 pytestmark = pytest.mark.engine
 

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 from dbt.cli.main import dbtRunner
 
-from tests.harness.project import BuildFailed, raw
+from tests.harness.invoking import BuildFailed
+from tests.harness.project import raw
 from tightlift.warehouse.base import Warehouse
 
 pytestmark = pytest.mark.other_engines

@@ -9,9 +9,9 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-from dbt.cli.main import dbtRunner
 
 from tests.harness.engines import ROOT, DuckDB
+from tests.harness.invoking import invoke
 
 
 class Example:
@@ -45,9 +45,7 @@ class Example:
     def dbt(self, *arguments, manifest=None, engine=None):
         same_day = ["--vars", f'{{"tightlift__as_of": "{self.as_of}"}}']
         with self.configured(engine):
-            outcome = dbtRunner(manifest).invoke([*arguments, *same_day, "--log-level", "error"])
-        assert outcome.success, outcome.exception or arguments
-        return outcome.result
+            return invoke([*arguments, *same_day, "--log-level", "none"], manifest)
 
 
 @pytest.fixture(scope="session")

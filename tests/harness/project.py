@@ -7,9 +7,9 @@ from unittest.mock import patch
 
 import pandas as pd
 import yaml
-from dbt.cli.main import dbtRunner
 
 from tests.harness.engines import ROOT, as_arrow
+from tests.harness.invoking import invoke
 from tightlift.runner import python_models_in_process
 
 KEYS = {
@@ -31,10 +31,6 @@ KEYS = {
 def raw(name):
     """How the vars name a table that a test loaded."""
     return {"source": ["raw", name]}
-
-
-class BuildFailed(Exception):
-    pass
 
 
 class UserProject:
@@ -86,17 +82,8 @@ class UserProject:
 
     def dbt(self, *arguments, manifest=None, **changes):
         quiet = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
-        errors = []
-
-        def note_error(event):
-            if event.info.level == "error":
-                errors.append(event.info.msg)
-
         with self.configured(**changes), python_models_in_process():
-            outcome = dbtRunner(manifest, callbacks=[note_error]).invoke([*arguments, *quiet])
-        if not outcome.success:
-            raise BuildFailed(outcome.exception or "\n".join(errors))
-        return outcome.result
+            return invoke([*arguments, *quiet], manifest)
 
     def build(self, *arguments, **changes):
         self.outcome = self.dbt("build", *arguments, **changes)
