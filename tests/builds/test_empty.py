@@ -34,3 +34,12 @@ def test_no_experiment_running_yet(new_project):
     project = new_project(SETTINGS, {"exposures": EXPOSURES}).build(as_of="2026-02-01")
     assert_empty_and_typed(project, but=["summary", "diagnostics", "planning"])
     assert project.tables().one("summary").status == "no results"
+
+
+def test_a_dry_run_keeps_the_history(new_project):
+    project = new_project(SETTINGS, {"exposures": EXPOSURES}).build(
+        "--select", "+tightlift__moments", as_of="2026-03-02"
+    )
+    before = project.table("moments")
+    assert len(before) > 0
+    pd.testing.assert_frame_equal(project.build("--empty", as_of="2026-03-02").table("moments"), before)

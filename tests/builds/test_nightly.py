@@ -83,7 +83,6 @@ def story(new_project):
     seen["due after a missed week"] = due_days(project)
     seen["night 13"] = night(project, 13).tables()
     seen["due on a usual night"] = due_days(project)
-    seen["estimated on a usual night"] = project.read("int_tightlift__estimates", "metric is not null")
 
     seen["redefined"] = night(project, 13, "--full-refresh", metrics=REDEFINED).tables()
 
@@ -96,8 +95,13 @@ def story(new_project):
 
 
 @pytest.fixture(scope="module")
-def at_once(new_project):
-    return night(new_project(SETTINGS, on_duckdb=True), 13).tables()
+def built_at_once(new_project):
+    return night(new_project(SETTINGS, on_duckdb=True), 13)
+
+
+@pytest.fixture(scope="module")
+def at_once(built_at_once):
+    return built_at_once.tables()
 
 
 def test_night_by_night_equals_one_build_at_the_end(story, at_once):
@@ -135,6 +139,12 @@ def test_a_run_computes_only_missing_looks_and_the_late_window(story):
     assert story["due after a missed week"]["long"] == list(range(2, 13))
     assert story["due on a usual night"]["long"] == [10, 11, 12, 13]
     assert "short" not in story["due on a usual night"]
+
+
+def test_a_rerun_estimates_only_the_late_window_and_changes_nothing(built_at_once, at_once):
+    assert_same_tables(night(built_at_once, 13).tables(), at_once)
+    estimated = built_at_once.read("int_tightlift__estimates", "metric is not null")
+    assert set(estimated.experiment_id + " " + estimated.as_of) == {f"long 2026-03-{day}" for day in range(10, 14)}
 
 
 def test_a_changed_or_new_metric_is_filled_in_for_every_look(story):
