@@ -60,11 +60,11 @@ def simulate():
     return units, pd.concat([events, extra.assign(happened=extra.happened + pd.Timedelta(minutes=1))])
 
 
-def by_unit(units, events, before=False):
+def by_unit(units, events, before=False, end=END):
     joined = events.merge(units[["id", "seen"]]).sort_values("happened")
     joined["day"] = (joined.happened - joined.seen) / DAY
-    own = joined[joined.day.between(-5, 0, "left") if before else (joined.day >= 0) & (joined.happened < END)]
-    buys, closed = own[own.kind == "buy"], before | (units.seen + 4 * DAY <= END)
+    own = joined[joined.day.between(-5, 0, "left") if before else (joined.day >= 0) & (joined.happened < end)]
+    buys, closed = own[own.kind == "buy"], before | (units.seen + 4 * DAY <= end)
 
     def total(rows, column="amount", how="sum", days=None):
         rows = rows if before or not days else rows[rows.day.between(*days, "left")]
@@ -151,6 +151,17 @@ def test_difference_is_welchs_test(built, rows, metric, region):
     assert (row.n_control, row.n_treatment) == (len(control), len(treated))
     assert (row.mean_control, row.p_value) == pytest.approx((control.mean(), welch.pvalue), rel=1e-9)
     assert (row.effect_low, row.effect_high) == pytest.approx(tuple(welch.confidence_interval()), rel=1e-9)
+
+
+@pytest.mark.parametrize("day", [5, 7])
+def test_an_earlier_look_holds_only_what_had_happened_by_then(built, day):
+    units, events = simulate()
+    units = units[units.seen < START + day * DAY]
+    means = by_unit(units, events, end=START + day * DAY).groupby(units.variant).mean()
+    found = built.rows("results_daily", as_of=f"2026-03-{day:02}", method="difference", variant="b", segment="(all)")
+    found = found.set_index("metric").loc[MEANS]
+    assert list(found.mean_control) == pytest.approx(list(means.loc["control", MEANS]), rel=1e-9)
+    assert list(found.mean_treatment) == pytest.approx(list(means.loc["b", MEANS]), rel=1e-9)
 
 
 @pytest.mark.parametrize("metric", MEANS)
