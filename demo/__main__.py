@@ -45,7 +45,8 @@ def show(shop: Shop) -> None:
     by_experiment = [row for name in DESIGNS for row in rows if row[0] == name]
     table("Every method on one experiment's revenue", [row for row in rows if row[0] == "one_page_checkout"])
     table("Revenue in each experiment", [row for row in by_experiment if row[3] or row[2].startswith("trigger")])
-    print("\nIntervals are sequential. search_redirect is invalid on purpose: its split is broken.")
+    print("\nIntervals are sequential, but for the posterior one of ana_bayes.")
+    print("search_redirect is invalid on purpose: its split is broken.")
     print(f"Tables: {DATABASE}\nReport: {REPORT}")
 
 
