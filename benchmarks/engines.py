@@ -1,4 +1,4 @@
-"""One workload on Postgres, and at two sizes on Spark with separate executors. Run with `make bench-engines`."""
+"""One workload at two sizes, on Postgres and on Spark with separate executors. Run with `make bench-engines`."""
 
 import os
 import sys
@@ -56,7 +56,7 @@ if __name__ == "__main__":
         if name == "spark":
             use_executor_processes()
         with tempfile.TemporaryDirectory() as folder, started(name, Path(folder)) as engine:
-            for size in SIZES if name == "spark" else SIZES[:1]:
+            for size in SIZES:
                 measure(engine, Path(folder), *size)
             if name == "spark":
                 processes = engine.session.sparkContext._jsc.sc().getExecutorMemoryStatus().size()
