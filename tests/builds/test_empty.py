@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tests.harness.invoking import BuildFailed
 from tests.harness.project import KEYS, raw
 
 pytestmark = pytest.mark.engine
@@ -36,10 +37,13 @@ def test_no_experiment_running_yet(new_project):
     assert project.tables().one("summary").status == "no results"
 
 
-def test_a_dry_run_keeps_the_history(new_project):
-    project = new_project(SETTINGS, {"exposures": EXPOSURES}).build(
-        "--select", "+tightlift__moments", as_of="2026-03-02"
-    )
-    before = project.table("moments")
+def test_a_dry_run_keeps_the_history(new_project, engine):
+    project = new_project(SETTINGS | {"as_of": "2026-03-02"}, {"exposures": EXPOSURES})
+    before = project.build("--select", "+tightlift__moments").table("moments")
     assert len(before) > 0
-    pd.testing.assert_frame_equal(project.build("--empty", as_of="2026-03-02").table("moments"), before)
+    if engine.name == "duckdb":
+        project.build("--empty")
+    else:
+        with pytest.raises(BuildFailed, match="--empty cannot run this package"):
+            project.build("--empty")
+    pd.testing.assert_frame_equal(project.table("moments"), before)

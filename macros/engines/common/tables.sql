@@ -16,6 +16,16 @@
 {% endmacro %}
 
 
+{#- Whether the package's SQL still parses once `--empty` has made each ref a subquery. -#}
+{% macro can_run_empty() %}
+    {{ return(adapter.dispatch('can_run_empty', 'tightlift')()) }}
+{% endmacro %}
+
+{% macro default__can_run_empty() %}
+    {{ return(true) }}
+{% endmacro %}
+
+
 {#- A view, unless a copy `pays` and fits in a table, or the view's SQL would be too long to store. -#}
 {% macro view_or_table(columns, characters_each, pays=false) %}
     {% set is_table = (pays and columns <= tightlift.widest_table()) or columns * characters_each > tightlift.longest_view() %}

@@ -25,3 +25,8 @@
         unnest(array[{{ amounts.values() | join(', ') }}]) as amount
     from {{ source }}
 {% endmacro %}
+
+{#- dbt gives the subquery an alias of its own, which clashes with ours. -#}
+{% macro postgres__can_run_empty() %}
+    {{ return(false) }}
+{% endmacro %}

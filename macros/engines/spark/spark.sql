@@ -89,3 +89,8 @@
     {% endset %}
     {{ return(sql) }}
 {% endmacro %}
+
+{#- dbt-spark cannot describe the subquery's columns. -#}
+{% macro spark__can_run_empty() %}
+    {{ return(false) }}
+{% endmacro %}
