@@ -84,3 +84,23 @@
 {% macro _replace_looks_in_transaction(relation, fresh) %}
     {{ return('begin transaction; ' ~ tightlift.default__replace_looks(relation, fresh) ~ ' commit;') }}
 {% endmacro %}
+
+
+{#- One atomic merge: a marker row for each look deletes what is stored, and the fresh rows match nothing. -#}
+{% macro _replace_looks_by_merge(relation, fresh) %}
+    {% set names = adapter.get_columns_in_relation(relation) | map(attribute='name') | list %}
+    {% set sql %}
+        merge into {{ relation }} as stored
+        using (
+            select *, false as is_marker from {{ fresh }}
+            union all
+            select *, true as is_marker from {{ fresh }}
+            qualify row_number() over (partition by experiment_id, look order by look) = 1
+        ) as fresh
+        on fresh.is_marker and {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+        when matched then delete
+        when not matched and not fresh.is_marker then
+            insert ({{ names | join(', ') }}) values (fresh.{{ names | join(', fresh.') }})
+    {% endset %}
+    {{ return(sql) }}
+{% endmacro %}

@@ -27,5 +27,5 @@
 
 {#- One statement: a transaction stays open after an error, and the next model on the connection would commit it. -#}
 {% macro snowflake__replace_looks(relation, fresh) %}
-    {{ return(tightlift.databricks__replace_looks(relation, fresh)) }}
+    {{ return(tightlift._replace_looks_by_merge(relation, fresh)) }}
 {% endmacro %}

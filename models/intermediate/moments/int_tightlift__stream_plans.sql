@@ -3,6 +3,7 @@
 {% set settings = tightlift.settings() %}
 {% set rows = [] %}
 {% for plan in tightlift.moment_plans(settings) %}
+    {#- Built for every plan, so that dbt sees its refs even where only the data makes a plan wide. #}
     {% set cells = '(' ~ tightlift.cells(settings, plan) ~ ') as cells' %}
     {% if plan.is_streamed %}
         {% do rows.append([tojson(dict(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tightlift.stats.moments import Array
+from tightlift.warehouse.native import DuckDB
 
 KEYS = "experiment_id, look, segment, segment_value, variant, fold"
 RADIX = 10_000  # as in the macro pair_slot
@@ -28,8 +29,7 @@ def streamed_sums(session: Any, plans: Any) -> Any:
         if find_spec("pyarrow"):
             session.register(f"tightlift_streamed_{number}", _stream(session, plan))
             sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_streamed_{number}"
-        population = plan["population"].replace("'", "''")
-        queries.append(f"select '{population}', * from ({sums})")
+        queries.append(f"select {DuckDB(session).text(plan['population'])}, * from ({sums})")
     return session.sql(" union all ".join(queries))
 
 
