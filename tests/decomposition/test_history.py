@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 from studies.decomposition import EFFECTS, NOISE, SUM, draw, history
-from tightlift.decomposition import ANA_METHODS, Past, describe, learn, prior_or_reason
-from tightlift.errors import Unavailable
+from tightlift.decomposition import ANA_METHODS, Past, describe, learn
+from tightlift.errors import Unavailable, attempt
 
 
 def of_size(size):
@@ -90,9 +90,9 @@ def test_arms_of_one_experiment_count_once():
 
 def test_ten_experiments_are_enough_and_nine_are_not():
     past = history(np.random.default_rng(0), 10)
-    assert prior_or_reason(past, SUM).experiments == 10
-    assert prior_or_reason(past[:9] * 2, SUM).endswith("history has 9")
-    assert prior_or_reason([], SUM).endswith("history has 0")
+    assert attempt(learn, past, SUM).experiments == 10
+    assert str(attempt(learn, past[:9] * 2, SUM)).endswith("history has 9")
+    assert str(attempt(learn, [], SUM)).endswith("history has 0")
 
 
 def test_unusable_history_is_left_out_with_a_note():
@@ -107,7 +107,7 @@ def test_unusable_history_is_left_out_with_a_note():
     prior = learn(past + unusable, SUM)
     assert np.array_equal(prior.covariance, learn(past, SUM).covariance)
     assert prior.notes[0].startswith("5 of 17")
-    assert "5 of 5" in prior_or_reason(unusable, SUM)
+    assert "5 of 5" in str(attempt(learn, unusable, SUM))
 
 
 @pytest.mark.parametrize("matrix", [EFFECTS.tolist(), [[1e-4, 0], [0, 0]], [[1e-4, 3e-4], [3e-4, 9e-4]]])

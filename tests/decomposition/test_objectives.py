@@ -132,10 +132,10 @@ def test_without_history_only_some_methods_answer(method):
     for anticipated, answering in ((None, {"ana_variance"}), ((0.01, 0), {"ana_variance", "ana_power"})):
         components = observed([0.01, 0], NOISE, replace(SUM, anticipated_effect=anticipated))
         if method in answering:
-            assert ANA_METHODS[method](components, "no history").effect == pytest.approx(0.01)
+            assert ANA_METHODS[method](components, Unavailable("no history")).effect == pytest.approx(0.01)
         else:
             with pytest.raises(Unavailable, match="no history"):
-                ANA_METHODS[method](components, "no history")
+                ANA_METHODS[method](components, Unavailable("no history"))
 
 
 @pytest.mark.parametrize("method", ["ana_correlation", "ana_z", "ana_power", "ana_bayes"])
@@ -169,4 +169,4 @@ def test_a_first_component_that_takes_more_from_the_second_gives_no_verdict():
     assert belief.effect < 0 and "singular" in belief.notes[0]
 
     anticipating = observed([0.03, -0.06], NOISE, replace(SUM, anticipated_effect=(0.01, -0.02)))
-    assert not ANA_METHODS["ana_power"](anticipating, "no history").trusted
+    assert not ANA_METHODS["ana_power"](anticipating, Unavailable("no history")).trusted

@@ -31,6 +31,6 @@ def random_splits(
     generator = np.random.default_rng(seed)
     for _ in range(splits):
         deck = numbers[np.lexsort((generator.random(len(numbers)), numbers % FOLDS))].tolist()
-        lead = int(generator.random() < 0.5)  # or a fold's odd bucket would always go to the same half
+        lead = int(generator.random() < 0.5)  # Otherwise a fold's odd bucket would always go to the same half.
         halves = half(deck[lead::2]), half(deck[1 - lead :: 2])
         yield replace(template, arms=dict(zip(HALVES, halves, strict=True)))

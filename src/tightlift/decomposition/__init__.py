@@ -2,9 +2,9 @@
 
 from tightlift.decomposition.components import Components, measure
 from tightlift.decomposition.declaration import Decomposition, mismatch
-from tightlift.decomposition.description import Description, Sensitivity, Weighting, describe
+from tightlift.decomposition.description import Description, MethodSummary, Sensitivity, describe
 from tightlift.decomposition.estimators import ANA_METHODS, AnaMethod
-from tightlift.decomposition.history import Past, Prior, learn, prior_or_reason
+from tightlift.decomposition.history import Past, Prior, learn
 
 __all__ = [
     "ANA_METHODS",
@@ -12,13 +12,12 @@ __all__ = [
     "Components",
     "Decomposition",
     "Description",
+    "MethodSummary",
     "Past",
     "Prior",
     "Sensitivity",
-    "Weighting",
     "describe",
     "learn",
     "measure",
     "mismatch",
-    "prior_or_reason",
 ]

@@ -73,7 +73,7 @@ def measure(
     if min(sample.arms[arm].total.count for arm in (control, treatment)) < UNITS_PER_SLOPE * len(metrics):
         raise Unavailable("there are too few units to weight the components")
 
-    # Without slopes first: fits that differ between metrics would hide a redundant component.
+    # The unadjusted components are checked first, because separate fits would hide a redundant component.
     plain = _components(sample, decomposition, [_means(contrast, no_slopes) for contrast in contrasts])
     if method is no_slopes:
         return plain

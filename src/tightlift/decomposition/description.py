@@ -16,13 +16,12 @@ from tightlift.decomposition.history import (
     arm_weights,
     count_experiments,
     fit,
-    prior_or_reason,
-    require_prior,
+    learn,
     usable,
 )
 from tightlift.decomposition.objectives import OBJECTIVES
 from tightlift.decomposition.posterior import estimate, posterior
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, attempt, require
 from tightlift.stats.intervals import fixed_multiplier
 from tightlift.stats.moments import Array
 
@@ -42,7 +41,7 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
-class Weighting:
+class MethodSummary:
     """Of one method. The weights of ana_bayes give the posterior mean, so their first is not 1."""
 
     weights: tuple[float, ...] | None
@@ -55,14 +54,14 @@ class Description:
     experiments: int
     components: tuple[Sensitivity, ...]
     whole: Sensitivity
-    methods: dict[str, Weighting]
+    methods: dict[str, MethodSummary]
 
 
 def describe(
     past: Sequence[Past], decomposition: Decomposition, alpha: float = 0.05, noise: Array | None = None
 ) -> Description:
     """Noise variances and weights are those at `noise`: by default, the past experiments' average."""
-    prior = prior_or_reason(past, decomposition)
+    prior = attempt(learn, past, decomposition)
     past = usable(past, decomposition)
     if noise is None and past:
         noise = np.average([arm.covariance for arm in past], axis=0, weights=arm_weights(past))
@@ -73,14 +72,14 @@ def describe(
         return float(np.average(significant, weights=arm_weights(past))) if past else None
 
     def sensitivity(mix: Array) -> Sensitivity:
-        signal = None if isinstance(prior, str) else max(float(mix @ prior.covariance @ mix), 0.0)
+        signal = None if isinstance(prior, Unavailable) else max(float(mix @ prior.covariance @ mix), 0.0)
         variance = None if noise is None else float(mix @ noise @ mix)
         return Sensitivity(
             signal,
             variance,
             None if signal is None or variance is None else signal / variance,
             share([abs(float(mix @ arm.lifts)) > threshold * _error(mix, arm.covariance) for arm in past]),
-            prior if isinstance(prior, str) else None if past else NO_HISTORY,
+            str(prior) if isinstance(prior, Unavailable) else None if past else NO_HISTORY,
         )
 
     def is_significant(method: str, arm: Past) -> bool:
@@ -90,21 +89,21 @@ def describe(
             return False
         return bool(abs(lift) > threshold * error)
 
-    def weighting(method: str) -> Weighting:
+    def summary(method: str) -> MethodSummary:
         if noise is None:
-            return Weighting(None, None, NO_HISTORY)
+            return MethodSummary(None, None, NO_HISTORY)
         try:
             weights = _weigh(method, noise, prior, decomposition)
         except Unavailable as reason:
-            return Weighting(None, None, str(reason))
+            return MethodSummary(None, None, str(reason))
         significant = [is_significant(method, arm) for arm in past]
-        return Weighting(tuple(weights.tolist()), share(significant), None if past else NO_HISTORY)
+        return MethodSummary(tuple(weights.tolist()), share(significant), None if past else NO_HISTORY)
 
     return Description(
         count_experiments(past),
         tuple(map(sensitivity, np.eye(size))),
         sensitivity(np.ones(size)),
-        {method: weighting(method) for method in ANA_METHODS},
+        {method: summary(method) for method in ANA_METHODS},
     )
 
 
@@ -112,32 +111,28 @@ def _error(weights: Array, noise: Array) -> float:
     return math.sqrt(weights @ noise @ weights)
 
 
-def _weigh(method: str, noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def _weigh(method: str, noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     if method in OBJECTIVES:
         return OBJECTIVES[method](noise, prior, decomposition)
-    return posterior(require_prior(prior).covariance, noise).weights
+    return posterior(require(prior).covariance, noise).weights
 
 
-def _estimate(method: str, arm: Past, prior: Prior | str, decomposition: Decomposition) -> tuple[float, float]:
+def _estimate(method: str, arm: Past, prior: Prior | Unavailable, decomposition: Decomposition) -> tuple[float, float]:
     """A method's lift, and its standard error."""
     if method in OBJECTIVES:
         weights = _weigh(method, arm.covariance, prior, decomposition)
         return float(weights @ arm.lifts), _error(weights, arm.covariance)
-    return estimate(require_prior(prior), arm.lifts, arm.covariance)
+    return estimate(require(prior), arm.lifts, arm.covariance)
 
 
-def _held_out_priors(past: Sequence[Past], prior: Prior | str) -> dict[str, Prior | str]:
+def _held_out_priors(past: Sequence[Past], prior: Prior | Unavailable) -> dict[str, Prior | Unavailable]:
     """For each experiment, a prior learned without it: its own would flatter the weights."""
     experiments = sorted({arm.experiment_id for arm in past})
     priors = dict.fromkeys(experiments, prior)
-    if isinstance(prior, str) or not prior.experiments:
+    if isinstance(prior, Unavailable) or not prior.experiments:
         return priors
     for start in range(HELD_OUT_GROUPS):
         group = set(experiments[start::HELD_OUT_GROUPS])
-        learned: Prior | str
-        try:
-            learned = fit([arm for arm in past if arm.experiment_id not in group])
-        except Unavailable as reason:
-            learned = str(reason)
+        learned = attempt(fit, [arm for arm in past if arm.experiment_id not in group])
         priors.update(dict.fromkeys(group, learned))
     return priors

@@ -8,16 +8,17 @@ import numpy as np
 from scipy import special
 
 from tightlift.decomposition.components import Components
-from tightlift.decomposition.history import Prior, require_prior
+from tightlift.decomposition.history import Prior
 from tightlift.decomposition.matrices import is_singular
 from tightlift.decomposition.objectives import OBJECTIVES, Objective, most_power
 from tightlift.decomposition.posterior import estimate
+from tightlift.errors import Unavailable, require
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
 
 # The second argument is the prior, or the reason there is none.
-AnaMethod = Callable[[Components, Prior | str], Comparison]
+AnaMethod = Callable[[Components, Prior | Unavailable], Comparison]
 
 REVERSED = "With these weights the estimate tends to move against the whole metric, so there is no verdict."
 DEGENERATE = (
@@ -26,9 +27,9 @@ DEGENERATE = (
 )
 
 
-def weighted_lift(objective: Objective, components: Components, prior: Prior | str) -> Comparison:
+def weighted_lift(objective: Objective, components: Components, prior: Prior | Unavailable) -> Comparison:
     weights = objective(components.covariance, prior, components.decomposition)
-    expected = [] if isinstance(prior, str) else [prior.covariance]
+    expected = [] if isinstance(prior, Unavailable) else [prior.covariance]
     anticipated = components.decomposition.anticipated_effect
     if objective is most_power and anticipated is not None:
         expected.append(np.outer(anticipated, anticipated))
@@ -46,8 +47,8 @@ def weighted_lift(objective: Objective, components: Components, prior: Prior | s
     )
 
 
-def bayes(components: Components, prior: Prior | str) -> Comparison:
-    prior, scale = require_prior(prior), abs(components.control)
+def bayes(components: Components, prior: Prior | Unavailable) -> Comparison:
+    prior, scale = require(prior), abs(components.control)
     lift, deviation = estimate(prior, components.lifts, components.covariance)
     whole_lift, whole_deviation = estimate(prior, components.lifts, components.covariance, decomposed=False)
     cautions = []
@@ -80,8 +81,8 @@ def _moves_against_whole(weights: Array, effects: Array) -> bool:
     return bool((effects @ weights).sum() < -COLLINEAR * np.trace(effects))
 
 
-def _notes(components: Components, prior: Prior | str) -> tuple[str, ...]:
-    return components.notes + (() if isinstance(prior, str) else prior.notes)
+def _notes(components: Components, prior: Prior | Unavailable) -> tuple[str, ...]:
+    return components.notes + (() if isinstance(prior, Unavailable) else prior.notes)
 
 
 ANA_METHODS: dict[str, AnaMethod] = {

@@ -13,7 +13,7 @@ from tightlift.decomposition.declaration import Decomposition
 from tightlift.decomposition.likelihood import fit_effect_covariance
 from tightlift.decomposition.matrices import is_covariance, is_singular
 from tightlift.decomposition.uncertainty import Plausible, plausible_covariances
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, require
 from tightlift.stats.moments import Array
 
 FEWEST_EXPERIMENTS = 10
@@ -83,22 +83,8 @@ def learn(past: Sequence[Past], decomposition: Decomposition) -> Prior:
     return fit(kept, (f"{left_out}.",) if len(kept) < len(past) else ())
 
 
-def prior_or_reason(past: Sequence[Past], decomposition: Decomposition) -> Prior | str:
-    """What the methods take: some of them can do without a prior."""
-    try:
-        return learn(past, decomposition)
-    except Unavailable as reason:
-        return str(reason)
-
-
-def require_prior(prior: Prior | str) -> Prior:
-    if isinstance(prior, str):
-        raise Unavailable(prior)
-    return prior
-
-
-def require_effects(prior: Prior | str) -> Array:
-    return require_prior(prior).covariance
+def require_effects(prior: Prior | Unavailable) -> Array:
+    return require(prior).covariance
 
 
 def _given(matrix: Array, size: int) -> Prior:

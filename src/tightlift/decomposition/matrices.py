@@ -43,7 +43,7 @@ def whiten_each(covariances: Array, *vectors: Array) -> tuple[Array, list[Array]
             solved.append(rest / pivot)
         return solved
 
-    for place, entries in enumerate(covariances):
-        left = substitute(entries[:place])
-        rows.append([*left, np.sqrt(entries[place] - sum(each**2 for each in left))])
+    for position, entries in enumerate(covariances):
+        left = substitute(entries[:position])
+        rows.append([*left, np.sqrt(entries[position] - sum(each**2 for each in left))])
     return np.array([row[-1] for row in rows]), [np.array(substitute(vector)) for vector in vectors]

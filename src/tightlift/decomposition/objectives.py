@@ -13,20 +13,20 @@ from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
 
 # From the noise covariance, the prior or the reason there is none, and the user's options.
-Objective = Callable[[Array, Prior | str, Decomposition], Array]
+Objective = Callable[[Array, Prior | Unavailable, Decomposition], Array]
 
 
-def least_squared_error(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def least_squared_error(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     rest = require_effects(prior)[1:, 1:]
     return np.append(1.0, np.linalg.solve(rest + noise[1:, 1:], rest.sum(axis=1) - noise[1:, 0]))
 
 
-def least_variance(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def least_variance(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     """The least squared error, were there no true effects."""
     return least_squared_error(noise, Prior(np.zeros_like(noise)), decomposition)
 
 
-def most_correlation(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def most_correlation(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     direction = posterior(require_effects(prior), noise).weights
     if direction[0] < 0:
         # Scaling its weight to 1 would reverse the estimate's sign.
@@ -34,21 +34,21 @@ def most_correlation(noise: Array, prior: Prior | str, decomposition: Decomposit
     return with_first_one(direction)
 
 
-def largest_z(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def largest_z(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     effects = require_effects(prior)
     if np.trace(effects) <= COLLINEAR * np.trace(noise):
         raise Unavailable("the effect covariance leaves the components no true effects")
     return (strongest_bounded if decomposition.bounded else strongest)(effects, noise)
 
 
-def most_power(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def most_power(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     """The largest z, were every true effect a multiple of the anticipated one."""
     effect = anticipated_effect(noise, prior, decomposition)
     direction = effect / np.abs(effect).max() * np.sqrt(np.trace(noise))
     return largest_z(noise, Prior(np.outer(direction, direction)), decomposition)
 
 
-def anticipated_effect(noise: Array, prior: Prior | str, decomposition: Decomposition) -> Array:
+def anticipated_effect(noise: Array, prior: Prior | Unavailable, decomposition: Decomposition) -> Array:
     if decomposition.anticipated_effect is None:
         effect = require_effects(prior)[0]
         if effect[0] <= COLLINEAR * noise[0, 0]:

@@ -48,10 +48,10 @@ def plausible_covariances(fitted: Array, lifts: Array, noises: Array, weights: A
 
     for points in (*TRIAL_POINTS, POINTS):
         steps, log_proposal = _lattice(points, len(basis))
-        places = centre + steps @ np.linalg.cholesky(spread).T
-        covariances, log_prior = _squares(np.tensordot(places, basis, 1), math.sqrt(resolution) / 2)
+        roots = centre + steps @ np.linalg.cholesky(spread).T
+        covariances, log_prior = _squares(np.tensordot(roots, basis, 1), math.sqrt(resolution) / 2)
         shares = special.softmax(log_prior - experiments * _losses(likelihood, covariances) - log_proposal)
-        centre, spread = _moved(centre, spread, places, shares)
+        centre, spread = _moved(centre, spread, roots, shares)
     return Plausible(_points_last(unit @ covariances @ unit.T), shares)
 
 
@@ -86,10 +86,10 @@ def _losses(likelihood: Likelihood, covariances: Array) -> Array:
     return losses
 
 
-def _moved(centre: Array, spread: Array, places: Array, shares: Array) -> tuple[Array, Array]:
+def _moved(centre: Array, spread: Array, roots: Array, shares: Array) -> tuple[Array, Array]:
     """Towards the weighted points' mean and covariance, and less far where few points carry the weight."""
     trust = 1 / (1 + len(centre) * (shares @ shares))
-    gaps = places - centre
+    gaps = roots - centre
     shift = trust * (shares @ gaps)
     return centre + shift, (1 - trust) * spread + trust * (gaps.T * shares) @ gaps - np.outer(shift, shift)
 

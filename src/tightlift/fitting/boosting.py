@@ -26,9 +26,9 @@ SETTINGS = {
     "seed": 0,
     "verbosity": -1,
 }
-# No tidy number lies this far between two others, so no unit outside the training rows sits on a cut.
+# A cut lies this irrational share of the way across a gap, so that no round value falls exactly on it.
 OFF_CENTRE = 2**0.5 - 1
-LABEL_STEPS = 4096  # to a standard deviation
+LABEL_STEPS = 4096  # The outcome is rounded to this many steps per standard deviation.
 
 
 def cut_points(values: Array) -> Array:

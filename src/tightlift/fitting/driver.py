@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, require
 from tightlift.fitting import stored
 from tightlift.fitting.requests import Answer, Fitting, Products, Source
 
@@ -62,11 +62,9 @@ class Batch:
         running = self._shared[key]
         while (asks := running.asks) is not None:
             answers = yield asks
-            if running.asks is asks:  # else another job has passed them on already
+            if running.asks is asks:  # Otherwise another job has already passed these answers on.
                 running.advance(answers)
-        if isinstance(running.outcome, Unavailable):
-            raise Unavailable(*running.outcome.args)
-        return running.outcome
+        return require(running.outcome)
 
 
 class Job(Protocol):
@@ -77,9 +75,7 @@ def run(fitting: Fitting[T], source: Source) -> T:
     running = _Running(fitting)
     while running.asks is not None:
         running.advance(source.answer(running.asks))
-    if isinstance(running.outcome, Unavailable):
-        raise running.outcome
-    return running.outcome
+    return require(running.outcome)
 
 
 def fit_all(jobs: Sequence[Job], source: Source) -> list[str]:

@@ -75,7 +75,7 @@ OPERATIONS = {
     ),
     "digit": Operation(
         "(ascii(substr({}, cast({} as integer) + 1, 1)) - 48)".format,
-        lambda digits, place: (np.frombuffer(digits.encode(), np.uint8) - 48.0)[place.astype(int)],
+        lambda digits, position: (np.frombuffer(digits.encode(), np.uint8) - 48.0)[position.astype(int)],
     ),
 }
 
@@ -133,9 +133,9 @@ def if_at_most(value: Operand, limit: Operand, then: Operand, otherwise: Operand
     return _apply("if_at_most", value, limit, then, otherwise)
 
 
-def look_up(digits: Iterable[int], place: Expression) -> Expression:
-    """`digits[place]`. The table travels as one text parameter."""
-    return _apply("digit", Expression("parameter", value="".join(chr(48 + each) for each in digits)), place)
+def look_up(digits: Iterable[int], position: Expression) -> Expression:
+    """`digits[position]`. The table travels as one text parameter."""
+    return _apply("digit", Expression("parameter", value="".join(chr(48 + each) for each in digits)), position)
 
 
 def in_order(expressions: Sequence[Expression]) -> list[Expression]:

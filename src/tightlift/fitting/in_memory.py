@@ -27,8 +27,8 @@ class InMemory:
         self, features: Mapping[str, NDArray[Any]], variant: NDArray[Any], cluster: NDArray[Any] | None = None
     ) -> None:
         self.columns = {
-            name: Column(f"z{place}", float(np.nanmean(values)))
-            for place, (name, values) in enumerate(features.items(), 1)
+            name: Column(f"z{position}", float(np.nanmean(values)))
+            for position, (name, values) in enumerate(features.items(), 1)
         }
         self.design: dict[str, NDArray[Any]] = {
             column.name: features[name] - column.shift for name, column in self.columns.items()
@@ -86,8 +86,8 @@ class InMemory:
             rows = {name: values[start : start + block] for name, values in columns.items()}
             values = evaluate(nodes, rows)
             table = np.empty((len(terms), len(rows["bucket"])))
-            for place, term in enumerate(terms):
-                table[place] = values[term]
+            for position, term in enumerate(terms):
+                table[position] = values[term]
             if request.by_cluster:
                 cluster = np.unique(rows["cluster_id"], return_inverse=True)[1]
                 table = np.array([np.bincount(cluster, row) for row in table])

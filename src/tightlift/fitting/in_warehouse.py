@@ -45,10 +45,10 @@ class _Scan:
     sums: Sequence[str]
     cells: Sequence[tuple[int, int]]  # where the sums belong in the matrix
 
-    def sql(self, place: int, width: int) -> str:
+    def sql(self, position: int, width: int) -> str:
         sums = [*self.sums, *["0"] * (width - len(self.sums))]
         return (
-            f"select {place} as scan_id, request_id, {self.offset or 0} as row_offset, sum(n) as unit_count, "
+            f"select {position} as scan_id, request_id, {self.offset or 0} as row_offset, sum(n) as unit_count, "
             + ", ".join(f"{each} as s{index}" for index, each in enumerate(sums))
             + f"\nfrom {self.source}\ngroup by request_id{f', {self.offset}' if self.offset else ''}"
         )
@@ -66,9 +66,9 @@ class InWarehouse:
         counts = [0.0] * len(requests)
         for scans in _statements(self._scans(requests)):
             width = max(len(scan.sums) for scan in scans)
-            sql = "\nunion all\n".join(scan.sql(place, width) for place, scan in enumerate(scans))
-            for place, request, offset, count, *values in self.warehouse.query(sql):
-                rows, columns = np.array(scans[int(place)].cells).T
+            sql = "\nunion all\n".join(scan.sql(position, width) for position, scan in enumerate(scans))
+            for position, request, offset, count, *values in self.warehouse.query(sql):
+                rows, columns = np.array(scans[int(position)].cells).T
                 sums[int(request)][rows + int(offset), columns] = np.array(values[: len(rows)], dtype=float)
                 counts[int(request)] = float(count)
         for request, matrix in zip(requests, sums, strict=True):
@@ -87,17 +87,17 @@ class InWarehouse:
             f"bucket < {buckets}",
             *(f"{name} is not null" for name in units.required_columns),
         ]
-        selected = ", ".join(f"{name} as c{place}" for place, name in enumerate(names))
+        selected = ", ".join(f"{name} as c{position}" for position, name in enumerate(names))
         rows = self.warehouse.query(f"select {selected} from {self.design} where {' and '.join(conditions)}")
         return np.array(rows, dtype=float).reshape(-1, len(names))
 
     def _scans(self, requests: Sequence[Products]) -> Iterator[_Scan]:
         text, number = self.warehouse.text, self.warehouse.number
         by_shape: dict[Shape, list[list[str]]] = defaultdict(list)
-        for place, request in enumerate(requests):
+        for position, request in enumerate(requests):
             shape, parameters = render(request, number)
             units = request.units
-            key = [str(place), text(units.experiment_id), str(int(units.look)), text(request.arm)]
+            key = [str(position), text(units.experiment_id), str(int(units.look)), text(request.arm)]
             by_shape[shape].append(key + [text(p) if isinstance(p, str) else number(p) for p in parameters])
         for shape, rows in by_shape.items():
             at_once = max(MOST_CHARACTERS // max(len(", ".join(row)) for row in rows), 1)
@@ -106,11 +106,11 @@ class InWarehouse:
 
     def _terms(self, shape: Shape, parameters: Sequence[Sequence[str]]) -> str:
         """A row per request and unit (or cluster), with its count `n` and its terms t0, t1 and so on."""
-        names = [f"p{place}" for place in range(len(parameters[0]) - 4)]
+        names = [f"p{position}" for position in range(len(parameters[0]) - 4)]
         values = self.warehouse.select_values(["request_id", "experiment_id", "look", "variant", *names], parameters)
         keys = ["request_id", "cluster_id"] if shape.by_cluster else ["request_id"]
-        experiments, looks = (", ".join(sorted({row[place] for row in parameters})) for place in (1, 2))
-        # The join implies the first two, but only a filter lets an engine skip partitions.
+        experiments, looks = (", ".join(sorted({row[position] for row in parameters})) for position in (1, 2))
+        # The join already implies these two conditions, but only a filter lets an engine skip partitions.
         conditions = [f"d.experiment_id in ({experiments})", f"d.look in ({looks})"]
         conditions += [f"d.{name} is not null" for name in shape.columns]
         sql = (
@@ -140,7 +140,8 @@ class InWarehouse:
             yield _Scan(f"({terms}) t", None, [f"sum({left[i]} * {right[j]})" for i, j in cells], cells)
             return
 
-        # Half-long: each unit is repeated for every row of the matrix, which then takes one row of sums.
+        # There are too many sums for one SELECT, so each unit is repeated once for every row of the matrix,
+        # and each row of the matrix comes back as a row of the result.
         offsets = self.warehouse.select_values(["k"], [[str(i)] for i in range(len(left))])
         chosen = " ".join(f"when {i} then {name}" for i, name in enumerate(left))
         source = (
@@ -152,7 +153,7 @@ class InWarehouse:
 
 
 def _term_names(shape: Shape) -> dict[str, str]:
-    return {term: f"t{place}" for place, term in enumerate(dict.fromkeys([*shape.left, *shape.right]))}
+    return {term: f"t{position}" for position, term in enumerate(dict.fromkeys([*shape.left, *shape.right]))}
 
 
 def _statements(scans: Iterator[_Scan]) -> Iterator[list[_Scan]]:

@@ -16,12 +16,13 @@ from tightlift.stats.least_squares import whitening
 from tightlift.stats.moments import Array, Moments
 
 MOST_STEPS = 60
-# The last step is about the root of this long, and leaves an error of about this size.
+# The fit has converged when the next step would lower the loss by less than this share of the total curvature.
 CONVERGED = 1e-12
-# A direction with this share of the largest curvature has run off to infinity, and is left there.
+# Steps ignore a direction with less than this share of the largest curvature: its coefficient tends to infinity.
 FLAT = 1e-10
-# A gradient that remains in such a direction means that the loss has no minimum.
+# If the gradient in an ignored direction is above this share of the total curvature, the loss has no minimum.
 STATIONARY = 1e-6
+# Steps are made this many times longer while a coefficient is creeping towards infinity.
 STRETCH = 8
 
 
@@ -42,9 +43,9 @@ class Model:
     units: Units
     features: Sequence[str]
     losses: Mapping[str, Callable[[Expression], Loss]]  # for each arm that the model is fitted on
-    intercept: float  # the best one when there are no slopes
+    intercept: float  # the best intercept for a model with no slopes
     failure: str  # the note when there is no minimum
-    floor: float = -math.inf  # a loss below this proves that there is none
+    floor: float = -math.inf  # a loss below this proves that there is no minimum
 
     def terms(self) -> list[Expression]:
         return [ONE, *map(self.units.shifted, self.features)]
@@ -114,7 +115,10 @@ def _requests(model: Model, point: Array) -> list[Products]:
 
 
 def _basis(gram: Array) -> Array:
-    """From the units' own moments: under clustering, the sample's hide what varies within a cluster."""
+    """Uncorrelated combinations of the terms.
+
+    They come from sums over units, because a clustered sample's moments hide what varies within a cluster.
+    """
     moments = Moments.of_products(gram)
     whitened = whitening(moments.comoment / moments.count)
     basis = np.zeros((len(gram), 1 + whitened.shape[1]))

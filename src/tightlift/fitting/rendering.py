@@ -37,7 +37,7 @@ def render(request: Products, number: Callable[[float], str]) -> tuple[Shape, li
     sql: dict[Expression, str] = {}
     depth: dict[Expression, int] = {}  # how many layers the node's SQL needs below it
 
-    for place, node in enumerate(nodes):
+    for position, node in enumerate(nodes):
         depth[node] = max((depth[operand] for operand in node.operands), default=0)
         if node.kind == "column":
             sql[node] = node.value
@@ -54,8 +54,8 @@ def render(request: Products, number: Callable[[float], str]) -> tuple[Shape, li
             if uses[node] > 1 or node in terms:
                 if depth[node] == len(layers):
                     layers.append([])
-                layers[depth[node]].append(f"{sql[node]} as e{place}")
-                sql[node] = f"e{place}"
+                layers[depth[node]].append(f"{sql[node]} as e{position}")
+                sql[node] = f"e{position}"
                 depth[node] += 1
 
     shape = Shape(

@@ -27,7 +27,7 @@ class Products:
     arm: str
     left: Sequence[Expression]
     right: Sequence[Expression]
-    symmetric: bool = False  # the leading square is, so that half of it need not be summed
+    symmetric: bool = False  # whether the leading square is symmetric, so that half of it need not be summed
     by_cluster: bool = False  # total each term over a cluster before multiplying
 
 

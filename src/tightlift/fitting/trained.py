@@ -49,8 +49,8 @@ class TrainedJob:
             raise Unavailable("there are too few units to train a model")
 
         predictions = {}
-        for place, part in enumerate(self.parts, len(terms)):
-            even, odd = (boosted_trees(half[:, : len(terms)], half[:, place], terms) for half in halves)
+        for position, part in enumerate(self.parts, len(terms)):
+            even, odd = (boosted_trees(half[:, : len(terms)], half[:, position], terms) for half in halves)
             predictions[f"trained:{part}"] = if_at_most(remainder(BUCKET, 2), 0, odd, even)
         return predictions
 

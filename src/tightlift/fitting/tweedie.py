@@ -30,12 +30,12 @@ WILD = 10
 @dataclass(frozen=True)
 class _ArmFit:
     relative: Expression  # the prediction, as a multiple of the arm's mean
-    cap: float  # likewise
+    cap: float  # the highest prediction, also as a multiple of the arm's mean
     mean: float
     slopes: int
 
     def prediction(self, capped: bool) -> Expression:
-        """Less the arm's mean."""
+        """The prediction minus the arm's mean."""
         return ((clamp(self.relative, 0, self.cap) if capped else self.relative) - 1) * self.mean
 
 
@@ -77,7 +77,7 @@ class TweedieJob:
 
     def _fit_arm(self, arm: str) -> Fitting[_ArmFit]:
         units = self.units
-        # Undoing the shift may leave a zero just beside zero.
+        # Adding the shift back may turn an exact zero into a tiny number of either sign.
         slack = ROUNDING * abs(units.column(self.outcome).shift)
         value = units.value(self.outcome)
         mean = units.mean(self.outcome, arm)

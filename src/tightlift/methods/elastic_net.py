@@ -12,7 +12,7 @@ from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
 from tightlift.stats.sample import Contrast
 
-# Shares of the smallest penalty that leaves no slope.
+# Each candidate's penalty is this share of the smallest penalty that sets every slope to zero.
 PENALTY_SHARES = np.logspace(0, -3, 10)
 
 

@@ -7,7 +7,7 @@ from tightlift.stats.cross_validation import Path, Splits, tune
 from tightlift.stats.moments import Array
 from tightlift.stats.sample import Contrast
 
-# Per unit, on standardised covariates. The first candidate has no slopes at all.
+# The penalties are per unit, on standardised covariates. The first candidate has no slopes at all.
 PENALTIES = np.concatenate([[np.inf], np.logspace(2, -6, 25)])
 
 

@@ -1,6 +1,6 @@
 """The choice of in-experiment covariates, which must be ones that treatments do not move."""
 
-from tightlift.screening.evidence import ArmSummary, PastComparison
+from tightlift.screening.past_tests import ArmSummary, PastComparison
 from tightlift.screening.selection import Choice, Rules, screen
 from tightlift.screening.steps import Step, variance_steps
 

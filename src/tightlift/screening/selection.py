@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tightlift.screening.evidence import Evidence, PastComparison
+from tightlift.screening.past_tests import PastComparison, PastTests
 from tightlift.stats.corrections import CORRECTIONS
 
 
@@ -34,15 +34,15 @@ def screen(history: Mapping[str, Iterable[PastComparison]], rules: Rules) -> lis
     `history` must leave out the experiment to be adjusted: selecting on it spoils its intervals.
     """
     names = dict.fromkeys([*history, *rules.trusted])
-    evidence = {name: Evidence.of(history.get(name, ()), rules.min_nonzero) for name in names}
+    tests = {name: PastTests.of(history.get(name, ()), rules.min_nonzero) for name in names}
     screened = [
-        name for name in names if name not in rules.trusted and len(evidence[name].experiments) >= rules.min_experiments
+        name for name in names if name not in rules.trusted and len(tests[name].experiments) >= rules.min_experiments
     ]
-    rank = _corrected({name: own.rank_p_value for name, own in evidence.items()}, screened, rules)
-    welch = _corrected({name: own.welch_p_value for name, own in evidence.items()}, screened, rules)
+    rank = _corrected({name: own.rank_p_value for name, own in tests.items()}, screened, rules)
+    welch = _corrected({name: own.welch_p_value for name, own in tests.items()}, screened, rules)
 
     def choose(name: str) -> Choice:
-        experiments = evidence[name].experiments
+        experiments = tests[name].experiments
         moved = any(p is not None and p <= rules.threshold for p in (rank[name], welch[name]))
         past = f"{len(experiments)} past experiment{'' if len(experiments) == 1 else 's'}"
         if name in rules.trusted:

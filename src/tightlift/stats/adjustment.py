@@ -49,7 +49,8 @@ def adjusted_mean(contrast: Contrast, arm: str, fit: Fit) -> Estimate:
     sample, moments = contrast.sample, contrast.moments(arm)
     own = list(sample.arms).index(arm)
     shares = sample.counts / sample.counts.sum()
-    # A second layer widens the residual's variance from n - 1 to n - 1 - fitted degrees of freedom.
+    # The residual's sum of squares should be divided by n - 1 - fitted rather than by n - 1.
+    # The gradient's second layer adds the variance that makes up the difference.
     widening = np.sqrt(fit.fitted / (moments.count - 1 - fit.fitted)) if fit.fitted else 0.0
 
     def part(name: str, slopes: Array) -> Estimate:

@@ -69,6 +69,6 @@ def merge(parts: Sequence[Moments]) -> Moments:
     merged = Moments(counts.sum(), mean, within + (gaps.T * counts) @ gaps)
     if within.diagonal().all():
         return merged
-    # A constant's means differ from group to group by what summing it lost, which grows with the count.
+    # Rounding makes a constant's mean differ between groups, and more so in large ones. That is not variance.
     lost = min(max(counts.max() * np.finfo(float).eps, ROUNDING), 1e-8) * mean
     return merged.without_rounding(np.where(within.diagonal() > 0, 0, merged.count * lost**2 / ROUNDING))

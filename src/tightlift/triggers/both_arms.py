@@ -12,8 +12,14 @@ from tightlift.fitting.requests import Fitting
 from tightlift.fitting.units import Units
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.delta import Estimate
-from tightlift.triggers.evidence import Evidence, constant, product, require_triggered, require_untriggered
 from tightlift.triggers.features import TRIGGERED, Features, feature
+from tightlift.triggers.triggered_sample import (
+    TriggeredSample,
+    constant,
+    product,
+    require_triggered,
+    require_untriggered,
+)
 
 ASSUMPTION = "The treatment changes neither who triggers nor the outcome of a unit that does not."
 
@@ -35,35 +41,35 @@ class BothArmsJob:
 
 def trigger_dilute(text: str, control: str, treatment: str) -> Comparison:
     """The difference between the arms' triggered units, times the share that triggered."""
-    evidence = Evidence(stored.read(text), control, treatment, observed=(control, treatment))
-    require_triggered(*_counts(evidence))
+    fit = TriggeredSample(stored.read(text), control, treatment, observed=(control, treatment))
+    require_triggered(*_counts(fit))
 
     def among_triggered(part: str, arm: str) -> Estimate:
-        return evidence.mean(feature("triggered_residual", part), arm) / evidence.mean(TRIGGERED, arm)
+        return fit.mean(feature("triggered_residual", part), arm) / fit.mean(TRIGGERED, arm)
 
-    gaps = [among_triggered(part, treatment) - among_triggered(part, control) for part in evidence.parts]
-    return evidence.comparison([product(gap, evidence.share()) for gap in gaps], ASSUMPTION)
+    gaps = [among_triggered(part, treatment) - among_triggered(part, control) for part in fit.parts]
+    return fit.comparison([product(gap, fit.share()) for gap in gaps], ASSUMPTION)
 
 
 def trigger_two_sided(text: str, control: str, treatment: str) -> Comparison:
     """The plain difference, augmented by those in trigger rates and between the untriggered units."""
-    evidence = Evidence(stored.read(text), control, treatment, observed=(control, treatment))
-    require_triggered(*_counts(evidence))
-    require_untriggered(*_counts(evidence))
+    fit = TriggeredSample(stored.read(text), control, treatment, observed=(control, treatment))
+    require_triggered(*_counts(fit))
+    require_untriggered(*_counts(fit))
 
     def among_untriggered(part: str, arm: str) -> Estimate:
-        share = evidence.mean(TRIGGERED, arm)
-        rest = evidence.residual(part, arm) - evidence.mean(feature("triggered_residual", part), arm)
+        share = fit.mean(TRIGGERED, arm)
+        rest = fit.residual(part, arm) - fit.mean(feature("triggered_residual", part), arm)
         return rest / (constant(1, share) - share)
 
-    augmentations = [evidence.difference(TRIGGERED)]
-    for part in evidence.parts:
+    augmentations = [fit.difference(TRIGGERED)]
+    for part in fit.parts:
         gap = among_untriggered(part, treatment) - among_untriggered(part, control)
-        if evidence.informative(gap, part):
+        if fit.informative(gap, part):
             augmentations.append(gap)
-    return evidence.comparison(evidence.augmented(evidence.plain_effects(), augmentations), ASSUMPTION)
+    return fit.comparison(fit.augmented(fit.plain_effects(), augmentations), ASSUMPTION)
 
 
-def _counts(evidence: Evidence) -> tuple[list[float], list[float]]:
-    arms = evidence.observed
-    return [evidence.triggered(arm) for arm in arms], [evidence.sample.arms[arm].units for arm in arms]
+def _counts(fit: TriggeredSample) -> tuple[list[float], list[float]]:
+    arms = fit.observed
+    return [fit.triggered(arm) for arm in arms], [fit.sample.arms[arm].units for arm in arms]

@@ -15,10 +15,10 @@ from tightlift.fitting.units import Units
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.delta import Estimate
 from tightlift.triggers import bootstrap
-from tightlift.triggers.evidence import Evidence
 from tightlift.triggers.features import Features, feature
 from tightlift.triggers.mean_zero import MeanZeroTest
 from tightlift.triggers.sandwich import augmentation_values
+from tightlift.triggers.triggered_sample import TriggeredSample
 from tightlift.triggers.weights import Weighting, WeightProblem
 
 ASSUMPTION = (
@@ -78,14 +78,14 @@ class OneSidedJob:
 def trigger_one_sided(text: str, alpha: float = 0.05) -> Comparison:
     """The plain difference, augmented by that between untriggered treated units and weighted control."""
     content = stored.read(text)
-    evidence, effects = _estimate(content)
-    comparison = evidence.comparison(effects, ASSUMPTION)
+    fit, effects = _estimate(content)
+    comparison = fit.comparison(effects, ASSUMPTION)
     notes = list(comparison.notes)
     if content["left_out"]:
         notes.append("The metric is in balance_on, but is not balanced on itself.")
-    if crossed := evidence.triggered(evidence.control):
+    if crossed := fit.triggered(fit.control):
         notes.append(f"The trigger is observed in treatment only, yet {crossed} of the control units have it.")
-    rejected = _test(evidence, effects).p_value < alpha
+    rejected = _test(fit, effects).p_value < alpha
     if rejected:
         notes.append("The mean-zero test rejects, so this estimate is likely biased; see trigger_mean_zero.")
     return replace(comparison, notes=tuple(notes), trusted=not rejected)
@@ -95,14 +95,14 @@ def mean_zero_test(text: str) -> MeanZeroTest:
     return _test(*_estimate(stored.read(text)))
 
 
-def _estimate(content: stored.Content) -> tuple[Evidence, list[Estimate]]:
-    evidence = Evidence(content, content["control"], content["treatment"], observed=[content["treatment"]])
-    gaps = {part: evidence.difference(feature("augmentation", part)) for part in evidence.parts}
-    augmentations = [gap for part, gap in gaps.items() if evidence.informative(gap, part)]
-    return evidence, evidence.augmented(evidence.plain_effects(), augmentations)
+def _estimate(content: stored.Content) -> tuple[TriggeredSample, list[Estimate]]:
+    fit = TriggeredSample(content, content["control"], content["treatment"], observed=[content["treatment"]])
+    gaps = {part: fit.difference(feature("augmentation", part)) for part in fit.parts}
+    augmentations = [gap for part, gap in gaps.items() if fit.informative(gap, part)]
+    return fit, fit.augmented(fit.plain_effects(), augmentations)
 
 
-def _test(evidence: Evidence, effects: Sequence[Estimate]) -> MeanZeroTest:
+def _test(fit: TriggeredSample, effects: Sequence[Estimate]) -> MeanZeroTest:
     """The plain estimate is unbiased, so the gap between the two estimates the one-sided one's bias."""
-    gap = evidence.overall(effects)[1] - evidence.overall(evidence.plain_effects())[1]
-    return MeanZeroTest(float(gap.value), evidence.standard_error(gap), evidence.dof(gap, of_triggered=False))
+    gap = fit.overall(effects)[1] - fit.overall(fit.plain_effects())[1]
+    return MeanZeroTest(float(gap.value), fit.standard_error(gap), fit.dof(gap, of_triggered=False))

@@ -11,8 +11,8 @@ from tightlift.fitting.expressions import ONE, ZERO, Expression, clamp, exp, gre
 from tightlift.fitting.newton import Loss, Model, Solution, minimise
 from tightlift.fitting.requests import Fitting, Products, ask
 from tightlift.fitting.units import Units
-from tightlift.triggers.evidence import require_triggered, require_untriggered
 from tightlift.triggers.features import triggered_flag
+from tightlift.triggers.triggered_sample import require_triggered, require_untriggered
 
 KINDS = ("principal_score", "propensity_score", "entropy_balance", "column")
 
@@ -132,7 +132,7 @@ class WeightProblem:
         units, control, treatment = self.units, self.control, self.treatment
         features = self.weighting.features(units)
         stayed = 1 - triggered_flag(units, self.trigger)
-        # One unit on the wrong side of even odds costs this much, so a smaller loss leaves none there.
+        # One misclassified unit costs at least this much, so a smaller total loss means perfect separation.
         separated = math.log(2)
         if self.weighting.kind == "principal_score":
             return Model(

@@ -38,7 +38,7 @@ def metric_of(parts: Sequence[Estimate]) -> Estimate:
     return parts[0] / parts[1] if len(parts) > 1 else parts[0]
 
 
-class Evidence:
+class TriggeredSample:
     def __init__(self, content: stored.Content, control: str, treatment: str, observed: Sequence[str]) -> None:
         """`observed` are the arms that show who triggered."""
         self.sample = stored.unpack_sample(content["sample"])

@@ -42,13 +42,13 @@ class PastComparison:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class PastTests:
     experiments: tuple[str, ...]
     rank_p_value: float | None
     welch_p_value: float | None
 
     @classmethod
-    def of(cls, history: Iterable[PastComparison], min_nonzero: float) -> Evidence:
+    def of(cls, history: Iterable[PastComparison], min_nonzero: float) -> PastTests:
         usable = defaultdict(list)
         for past in history:
             # Counted over both arms: a treatment that wipes the candidate out is evidence, not a lack of it.
