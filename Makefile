@@ -4,10 +4,13 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo test test-postgres test-spark lint bench bench-engines studies
+.PHONY: demo generate test test-postgres test-spark lint bench bench-engines studies
 
 demo: $(VENV)/.demo
 	$(BIN)/python -m demo
+
+generate: $(VENV)/.test
+	$(BIN)/python -m tools.generate
 
 test: $(VENV)/.test
 	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
@@ -24,6 +27,7 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	TIGHTLIFT_DUCKDB=:memory: $(BIN)/sqlfluff lint models tests/dbt/*.sql
 
 bench: $(VENV)/.bench

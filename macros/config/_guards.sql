@@ -113,7 +113,7 @@
 
 
 {% macro _within_limit(key, count, limit) %}
-    {% set most = tightlift._limits()[limit] %}
+    {% set most = tightlift._catalogue().limits[limit] %}
     {% if count > most %}
         {% do tightlift._refuse(key, 'comes to ' ~ count ~ ' ' ~ limit ~ ', past the limit of ' ~ most ~ '.') %}
     {% endif %}

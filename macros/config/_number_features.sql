@@ -1,5 +1,5 @@
 {#-
-    A feature is a number that every unit has, in the column x<position>. Its name starts with its
+    A feature is a number that every unit has, in the column x<place>. Its name starts with its
     role. Each metric learns which features make it up, which adjust it and which units it counts.
 -#}
 {% macro _number_features(settings) %}
@@ -39,13 +39,16 @@
     {% endfor %}
     {% for name, feature in features.items() %}
         {% do feature.update({
-            'name': name, 'position': loop.index, 'alias': 'x' ~ loop.index,
-            'from_events': 'metric' in feature and (feature.metric.fact is not none or feature.metric.type == 'funnel'),
+            'name': name, 'place': loop.index, 'alias': 'x' ~ loop.index,
+            'from_events': 'metric' in feature and (feature.metric.fact is not none or feature.metric.steps is not none),
         }) %}
     {% endfor %}
 
     {% for metric in metrics.values() if metric.derived %}
-        {% set sources = [metrics[metric.of]] if metric.type == 'quantile' else [metrics[metric.numerator], metrics[metric.denominator]] %}
+        {% set sources = [] %}
+        {% for role in tightlift._type_of(metric).made_of %}
+            {% do sources.append(metrics[metric[role]]) %}
+        {% endfor %}
         {% for list_name in ['parts', 'pre_features', 'prediction_features', 'present'] %}
             {% do metric.update({list_name: sources | map(attribute=list_name) | sum(start=[]) | unique(true) | list}) %}
         {% endfor %}

@@ -10,8 +10,8 @@
     {% if not into or metric.name in into %}
         {% do tightlift._refuse(key ~ '.into', 'must list other metrics, the one that treatments move first.') %}
     {% endif %}
-    {% for name in into if metrics[name].type == 'quantile' %}
-        {% do tightlift._refuse(key ~ '.into', "holds '" ~ name ~ "', a quantile, which cannot be a component.") %}
+    {% for name in into if not tightlift._is_from_moments(metrics[name]) %}
+        {% do tightlift._refuse(key ~ '.into', "holds '" ~ name ~ "', a " ~ metrics[name].type ~ ", which cannot be a component.") %}
     {% endfor %}
 
     {% set size = [into | length, 2] | max %}

@@ -1,13 +1,10 @@
 {% macro _read_method_options(settings) %}
-    {% set metrics = settings.metrics %}
+    {% set metrics, defaults = settings.metrics, tightlift._catalogue().options %}
     {% set options = {'aa_tests': none} %}
 
     {% if settings.in_experiment is not none %}
         {% set key = 'tightlift__in_experiment' %}
-        {% set given = tightlift._with_defaults(key, settings.in_experiment, {
-            'candidates': [], 'trusted': [], 'threshold': 0.05, 'correction': 'none',
-            'min_experiments': 3, 'min_nonzero': 100,
-        }) %}
+        {% set given = tightlift._with_defaults(key, settings.in_experiment, defaults.in_experiment) %}
         {% do options.update({'in_experiment': {
             'candidates': tightlift._covariate_metrics(key ~ '.candidates', given.candidates, metrics),
             'trusted': tightlift._covariate_metrics(key ~ '.trusted', given.trusted, metrics),
@@ -19,7 +16,7 @@
     {% endif %}
 
     {% set key = 'tightlift__tweedie' %}
-    {% set given = tightlift._with_defaults(key, settings.tweedie, {'power': 1.5, 'metrics': metrics | list}) %}
+    {% set given = tightlift._with_defaults(key, settings.tweedie, dict(defaults.tweedie, metrics=metrics | list)) %}
     {% do options.update({'tweedie': {
         'power': tightlift._number(key ~ '.power', given.power, at_least=1, below=2),
         'metrics': tightlift._names(key ~ '.metrics', given.metrics, metrics, 'metric'),
@@ -29,7 +26,7 @@
         {% set key = 'tightlift__aa_tests' %}
         {% set given = tightlift._with_defaults(
             key, {} if settings.aa_tests is true else settings.aa_tests,
-            {'splits': 500, 'experiments': none, 'metrics': metrics | list}
+            dict(defaults.aa_tests, metrics=metrics | list)
         ) %}
         {% do options.update({'aa_tests': {
             'splits': tightlift._number(key ~ '.splits', given.splits, at_least=20, whole=true),
@@ -39,7 +36,7 @@
     {% endif %}
 
     {% set key = 'tightlift__planning' %}
-    {% set given = tightlift._with_defaults(key, settings.planning, {'audience': none, 'days': 14}) %}
+    {% set given = tightlift._with_defaults(key, settings.planning, defaults.planning) %}
     {% if given.audience is not none
         and not settings.facts[tightlift._one_of(key ~ '.audience', given.audience, settings.facts, 'fact')].timed %}
         {% do tightlift._refuse(key ~ '.audience', 'needs a timestamp, as do the assignments.') %}

@@ -1,16 +1,10 @@
-{#- The keys that each metric type takes, beside `type`, `better` and `description`. -#}
-{% macro _metric_types() %}
-    {% set unit_keys = ['fact', 'where', 'window', 'pre', 'prediction', 'decompose'] %}
-    {{ return({
-        'sum': unit_keys + ['value', 'value_sql', 'cap', 'nulls'],
-        'count': unit_keys + ['cap'],
-        'count_distinct': unit_keys + ['value', 'value_sql', 'cap'],
-        'conversion': unit_keys + ['value', 'value_sql', 'nulls'],
-        'retention': unit_keys,
-        'funnel': ['steps', 'window', 'pre', 'prediction', 'decompose'],
-        'ratio': ['numerator', 'denominator', 'decompose'],
-        'quantile': ['of', 'q'],
-    }) }}
+{% macro _type_of(metric) %}
+    {{ return(tightlift._catalogue().metric_types[metric.type]) }}
+{% endmacro %}
+
+
+{% macro _is_from_moments(metric) %}
+    {{ return(tightlift._type_of(metric).estimated_from == 'moments') }}
 {% endmacro %}
 
 
@@ -32,19 +26,19 @@
         {% do tightlift._refuse('tightlift__metrics', 'must declare at least one metric.') %}
     {% endif %}
 
-    {% set types, blank, metrics = tightlift._metric_types(), tightlift._blank_metric(), {} %}
+    {% set types, blank, metrics = tightlift._catalogue().metric_types, tightlift._blank_metric(), {} %}
     {% for name, spec in given.items() %}
         {% set key = 'tightlift__metrics.' ~ name %}
         {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}
         {% do tightlift._one_of(key ~ '.type', metric.type, types, 'type') %}
         {% do tightlift._one_of(key ~ '.better', metric.better, ['higher', 'lower']) %}
-        {% for each in spec if each not in types[metric.type] + ['type', 'better', 'description'] %}
+        {% for each in spec if each not in types[metric.type].takes + ['type', 'better', 'description'] %}
             {% do tightlift._refuse(
-                key ~ '.' ~ each, 'does not apply to type ' ~ metric.type ~ ', which takes ' ~ types[metric.type] | join(', ') ~ '.'
+                key ~ '.' ~ each, 'does not apply to type ' ~ metric.type ~ ', which takes ' ~ types[metric.type].takes | join(', ') ~ '.'
             ) %}
         {% endfor %}
         {% do tightlift._texts(key, metric, ['description', 'value', 'value_sql', 'where', 'pre', 'prediction']) %}
-        {% do metric.update({'derived': metric.type in ['ratio', 'quantile']}) %}
+        {% do metric.update({'derived': types[metric.type].made_of | length > 0}) %}
         {% if not metric.derived %}
             {% do tightlift._read_unit_metric(metric, facts) %}
         {% endif %}
@@ -52,12 +46,12 @@
     {% endfor %}
 
     {% for metric in metrics.values() if metric.derived %}
-        {% for role in (['numerator', 'denominator'] if metric.type == 'ratio' else ['of']) %}
+        {% for role in types[metric.type].made_of %}
             {% do tightlift._require_unit_metric(metric.key ~ '.' ~ role, metric[role], metrics) %}
         {% endfor %}
-        {% if metric.type == 'quantile' %}
+        {% if 'q' in types[metric.type].takes %}
             {% do metric.update({'q': tightlift._number(metric.key ~ '.q', metric.q, above=0, below=1)}) %}
-        {% elif metric.numerator == metric.denominator %}
+        {% elif metric.numerator is not none and metric.numerator == metric.denominator %}
             {% do tightlift._refuse(metric.key ~ '.denominator', 'is the same metric as the numerator.') %}
         {% endif %}
     {% endfor %}

@@ -1,34 +1,18 @@
 {% macro _read_settings() %}
-    {% set defaults = tightlift._defaults() %}
-    {% set settings = {} %}
-    {% for name, default in defaults.items() %}
+    {% set variables, settings = tightlift._catalogue().variables, {} %}
+    {% for name, variable in variables.items() %}
         {% set key = 'tightlift__' ~ name %}
         {% set given = var(key, none) %}
-        {% do settings.update({name: default if given is none else given}) %}
+        {% if given is not none and variable.bounds %}
+            {% set given = tightlift._number(key, given, **variable.bounds) %}
+        {% elif given is not none and variable.choices %}
+            {% do tightlift._one_of(key, given, variable.choices) %}
+        {% endif %}
+        {% do settings.update({name: variable.default if given is none else given}) %}
         {#- dbt cannot list vars, so the likely slips are looked up one by one. -#}
         {% for slip in ['tightlift_' ~ name, key[:-1], key ~ 's'] if var(slip, none) is not none %}
             {% do tightlift._refuse(slip, "is not a known var. Did you mean '" ~ key ~ "'?") %}
         {% endfor %}
-    {% endfor %}
-
-    {% for name, bounds in {
-        'alpha': {'above': 0, 'at_most': 0.5},
-        'planned_units': {'at_least': 1, 'whole': true},
-        'target_lift': {'above': 0},
-        'lookback_days': {'at_least': 0, 'whole': true},
-        'late_days': {'at_least': 0, 'whole': true},
-        'idle_days': {'at_least': 0, 'whole': true},
-        'training_units': {'at_least': 100, 'whole': true},
-    }.items() if settings[name] is not none %}
-        {% do settings.update({name: tightlift._number('tightlift__' ~ name, settings[name], **bounds)}) %}
-    {% endfor %}
-
-    {% for name, choices in {
-        'inference': ['sequential', 'fixed'],
-        'correction': ['holm', 'bh', 'none'],
-        'severity': ['warn', 'error'],
-    }.items() if settings[name] is not none %}
-        {% do tightlift._one_of('tightlift__' ~ name, settings[name], choices) %}
     {% endfor %}
 
     {% for name in ['experiments', 'history'] if settings[name] is not none %}

@@ -46,7 +46,7 @@
         {% do tightlift._texts(key ~ '.weights', own, ['column']) %}
         {% do read.update({'weights': 'column', 'weight_column': own.column}) %}
     {% else %}
-        {% do tightlift._one_of(key ~ '.weights', trigger.weights, ['principal_score', 'propensity_score', 'entropy_balance']) %}
+        {% do tightlift._one_of(key ~ '.weights', trigger.weights, tightlift._catalogue().trigger_weights) %}
     {% endif %}
 
     {% do read.update({'balance_on': tightlift._covariate_metrics(key ~ '.balance_on', trigger.balance_on, metrics)}) %}

@@ -1,20 +1,20 @@
 {#- Checks a metric that has a value for each unit, and completes it in place. -#}
 {% macro _read_unit_metric(metric, facts) %}
-    {% set key = metric.key %}
+    {% set key, type = metric.key, tightlift._type_of(metric) %}
     {% set has_value = metric.value is not none or metric.value_sql is not none %}
-    {% if metric.type == 'funnel' %}
+    {% if 'steps' in type.takes %}
         {% do metric.update({'steps': tightlift._read_steps(key ~ '.steps', metric.steps, facts)}) %}
     {% elif metric.fact is not none %}
         {% do tightlift._one_of(key ~ '.fact', metric.fact, facts, 'fact') %}
-    {% elif metric.type not in ['sum', 'conversion'] %}
+    {% elif type.needs_fact %}
         {% do tightlift._refuse(key ~ '.fact', 'is required for type ' ~ metric.type ~ '.') %}
-    {% elif not has_value and (metric.type == 'sum' or metric.where is none) %}
+    {% elif not has_value and (type.needs_value or metric.where is none) %}
         {% do tightlift._refuse(key ~ '.value', 'is required where there is no fact.') %}
     {% endif %}
 
     {% if metric.value is not none and metric.value_sql is not none %}
         {% do tightlift._refuse(key ~ '.value_sql', 'stands in place of value; give one of them.') %}
-    {% elif metric.type in ['sum', 'count_distinct'] and not has_value %}
+    {% elif type.needs_value and not has_value %}
         {% do tightlift._refuse(key ~ '.value', 'is required for type ' ~ metric.type ~ '. To count events, use type: count.') %}
     {% elif metric.value is not none and metric.fact is none and metric.value in [metric.pre, metric.prediction] %}
         {% do tightlift._refuse(key, 'names its own value as pre or prediction, which must be known before assignment.') %}
@@ -23,11 +23,11 @@
         {% do tightlift._refuse(key ~ '.nulls', 'applies only to a column of the assignments model.') %}
     {% endif %}
 
-    {% set timed = metric.type == 'funnel' or (metric.fact is not none and facts[metric.fact].timed) %}
+    {% set timed = metric.steps is not none or (metric.fact is not none and facts[metric.fact].timed) %}
     {% if metric.window is not none and not timed %}
         {% do tightlift._refuse(key ~ '.window', 'needs a fact, and a timestamp in both it and the assignments.') %}
     {% endif %}
-    {% set window = tightlift._read_window(key ~ '.window', metric.window, metric.type == 'retention') %}
+    {% set window = tightlift._read_window(key ~ '.window', metric.window, type.is_always_closed) %}
     {% do metric.update({
         'timed': timed,
         'window': window,

@@ -4,10 +4,13 @@
     {% set assignments = tightlift._read_assignments(settings.assignments) %}
     {% set facts = tightlift._read_facts(settings.facts, assignments) %}
     {% set metrics = tightlift._read_metrics(settings.metrics, facts, assignments) %}
+    {% set catalogue = tightlift._catalogue() %}
     {% do settings.update({
-        'version': '0.1.0',
-        'format_version': 1,
-        'limits': tightlift._limits(),
+        'version': catalogue.version,
+        'revision': catalogue.revision,
+        'format_version': catalogue.format_version,
+        'limits': catalogue.limits,
+        'inference': settings.inference or ('sequential' if assignments.timestamp else 'fixed'),
         'assignments': assignments,
         'facts': facts,
         'metrics': metrics,
@@ -16,5 +19,6 @@
     {% do settings.update(tightlift._read_method_options(settings)) %}
     {% do settings.update(tightlift._number_features(settings)) %}
     {% do settings.update(tightlift._choose_methods(settings)) %}
+    {% do settings.update(tightlift._work_needed(settings)) %}
     {{ return(settings) }}
 {% endmacro %}

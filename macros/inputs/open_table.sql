@@ -18,7 +18,7 @@
         {% if relation.is_cte %}
             {% do tightlift._refuse(spec.key ~ '.model', 'is ephemeral, so its column types are unknown. Make it a view.') %}
         {% endif %}
-        {% if relation.limit == 0 and not tightlift.can_run_empty() %}
+        {% if relation.limit == 0 and not tightlift.engine().can_run_empty %}
             {% do tightlift._refuse('--empty', 'cannot run this package on ' ~ target.type ~ '. Add --exclude tag:tightlift+') %}
         {% endif %}
         {% set kinds = {} %}

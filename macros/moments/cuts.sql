@@ -3,8 +3,9 @@
     tests. Gives the join that repeats each row of `units` for its look's cuts, and the row's keys.
 -#}
 {% macro cuts(settings, units, with_buckets=false) %}
+    {% set catalogue = tightlift._catalogue() %}
     {% set segments, everyone = settings.assignments.segments, tightlift.text_literal('(all)') %}
-    {% set fold = 'mod(' ~ units ~ '.bucket, 5) + 1' if settings.needs_folds else '0' %}
+    {% set fold = 'mod(' ~ units ~ '.bucket, ' ~ catalogue.folds ~ ') + 1' if settings.needs_folds else '0' %}
     {% if not segments and not with_buckets %}
         {{ return({'join': '', 'segment': everyone, 'segment_value': everyone, 'fold': 'cast(' ~ fold ~ ' as integer)'}) }}
     {% endif %}
@@ -26,7 +27,7 @@
             {%- endif %}
             {%- if with_buckets %}
             union all
-            select experiment_id, look, -1 as label_number, '(bucket)' as label_name
+            select experiment_id, look, -1 as label_number, '{{ catalogue.aa_segment }}' as label_name
             from {{ ref('int_tightlift__looks') }}
             where wants_buckets
             {%- endif %}
@@ -36,6 +37,6 @@
         'join': join,
         'segment': 'cuts.label_name',
         'segment_value': 'case cuts.label_number when 0 then ' ~ everyone ~ ' ' ~ values | join(' ') ~ ' else ' ~ everyone ~ ' end',
-        'fold': 'case when cuts.label_number < 0 then mod(' ~ units ~ '.bucket, 100) + 1 else ' ~ fold ~ ' end' if with_buckets else 'cast(' ~ fold ~ ' as integer)',
+        'fold': 'case when cuts.label_number < 0 then mod(' ~ units ~ '.bucket, ' ~ catalogue.aa_buckets ~ ') + 1 else ' ~ fold ~ ' end' if with_buckets else 'cast(' ~ fold ~ ' as integer)',
     }) }}
 {% endmacro %}

@@ -4,7 +4,7 @@
     {% set shifts, columns, dimensions = [], [], [] %}
 
     {% for feature in settings.features.values() %}
-        {% set place, value = feature.position, 'unit_values.' ~ feature.alias %}
+        {% set place, value = feature.place, 'unit_values.' ~ feature.alias %}
         {% do shifts.append('max(case when place = ' ~ place ~ ' then shift end) as s' ~ place) %}
         {% if feature.from_events or (feature.role == 'outcome' and feature.metric.leaves_units_out) %}
             {% set shifted = value ~ ' - shifts.s' ~ place %}

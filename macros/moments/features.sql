@@ -10,7 +10,7 @@
 {% macro declared_features(settings) %}
     {% set rows = [[0, '(none)', '', 0]] %}
     {% for feature in settings.features.values() %}
-        {% do rows.append([feature.position, feature.name, feature.role, tightlift.is_zero_filled(feature) | int]) %}
+        {% do rows.append([feature.place, feature.name, feature.role, tightlift.is_zero_filled(feature) | int]) %}
     {% endfor %}
     {{ return(rows) }}
 {% endmacro %}

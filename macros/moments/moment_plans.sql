@@ -4,14 +4,14 @@
 -#}
 {% macro moment_plans(settings) %}
     {% set features = settings.features %}
-    {% set covariates = features.values() | selectattr('role', 'eq', 'covariate') | map(attribute='position') | list %}
+    {% set covariates = features.values() | selectattr('role', 'eq', 'covariate') | map(attribute='place') | list %}
     {% set shared = (covariates if settings.needs_regression else []) + tightlift.indicator_places(settings) %}
     {% set roles = ['trigger', 'probability'] + (['prediction'] if settings.in_experiment else []) %}
-    {% do shared.extend(features.values() | selectattr('role', 'in', roles) | map(attribute='position')) %}
-    {% do shared.extend(tightlift.in_experiment_features(settings) | map(attribute='position')) %}
+    {% do shared.extend(features.values() | selectattr('role', 'in', roles) | map(attribute='place')) %}
+    {% do shared.extend(tightlift.in_experiment_features(settings) | map(attribute='place')) %}
     {% for trigger in settings.triggers.values() %}
         {% for name in trigger.balance_on %}
-            {% do shared.append(features['value:' ~ name].position) %}
+            {% do shared.append(features['value:' ~ name].place) %}
         {% endfor %}
     {% endfor %}
     {% set size = tightlift.feature_places(settings).size %}
@@ -21,10 +21,10 @@
     {% for population in settings.populations.values() %}
         {#- The balance check wants every covariate's mean and variance. -#}
         {% set groups = covariates | batch(1) | list if population.name == '(all)' else [] %}
-        {% for name in population.metrics if settings.metrics[name].type != 'quantile' %}
+        {% for name in population.metrics if tightlift._is_from_moments(settings.metrics[name]) %}
             {% set group = [] %}
             {% for feature in tightlift._estimated_together(settings, settings.metrics[name]) %}
-                {% do group.append(features[feature].position) %}
+                {% do group.append(features[feature].place) %}
             {% endfor %}
             {% do groups.append(group) %}
         {% endfor %}

@@ -1,6 +1,6 @@
 {#- Rows of (keys, slot, amount) for the count, each feature's sum, and the sum of each planned product. -#}
-{% macro sums_of_products(cells, plan) %}
-    {% set keys = ['experiment_id', 'look', 'segment', 'segment_value', 'variant', 'fold'] %}
+{% macro sums_of_products(grouped, plan) %}
+    {% set keys = tightlift._catalogue().group_keys %}
     {% set is_wide = plan.shared | length * plan.places | length > 4 * tightlift.most_aggregates() %}
     {% set aggregates, pairs = {0: 'count(*)'}, plan.pairs | list %}
     {% for place in plan.places %}
@@ -14,16 +14,16 @@
         {% do aggregates.update({one * radix + other: 'sum(z' ~ one ~ ' * z' ~ other ~ ')'}) %}
     {% endfor %}
 
-    {{ tightlift.long_aggregates(cells, keys, aggregates) }}
+    {{ tightlift.long_aggregates(grouped, keys, aggregates) }}
     {% if is_wide %}
         union all
-        {{ tightlift._shared_block(cells, keys, plan) }}
+        {{ tightlift._shared_block(grouped, keys, plan) }}
     {% endif %}
 {% endmacro %}
 
 
 {#- One factor of each product is turned into rows, so that the SQL grows with the features and not with the pairs. -#}
-{% macro _shared_block(cells, keys, plan) %}
+{% macro _shared_block(grouped, keys, plan) %}
     {% set factors, aggregates, shared_columns = {}, {}, [] %}
     {% for place in plan.places %}
         {% do factors.update({place: 'z' ~ place}) %}
@@ -35,7 +35,7 @@
     {% set half_long %}
         (
             select {{ (keys + shared_columns) | join(', ') }}, slot as factor_place, amount as factor
-            from ({{ tightlift.unpivot(cells, keys + shared_columns, factors) }}) as unpivoted
+            from ({{ tightlift.unpivot(grouped, keys + shared_columns, factors) }}) as unpivoted
         ) as half_long
     {% endset %}
     select
@@ -48,5 +48,5 @@
 
 
 {% macro pair_slot(place, other_place) %}
-    {{ return(place * 10000 + other_place) }}
+    {{ return(place * tightlift._catalogue().pair_radix + other_place) }}
 {% endmacro %}

@@ -34,11 +34,11 @@
 {% macro literal_rows(names, rows) %}
     {% set rendered = [] %}
     {% for row in rows %}
-        {% set cells = [] %}
-        {% for cell in row %}
-            {% do cells.append(tightlift.text_literal(cell) if cell is string else cell) %}
+        {% set literals = [] %}
+        {% for literal in row %}
+            {% do literals.append(tightlift.text_literal(literal) if literal is string else literal) %}
         {% endfor %}
-        {% do rendered.append(cells) %}
+        {% do rendered.append(literals) %}
     {% endfor %}
     {{ return(tightlift.select_values(names, rendered)) }}
 {% endmacro %}

@@ -1,4 +1,4 @@
-{#- One of 1,000 buckets for each randomised unit or cluster. Folds and A/A splits are made of buckets. -#}
+{#- A bucket for each randomised unit or cluster. Folds and A/A splits are made of buckets. -#}
 {% macro bucket(settings, units) %}
     {% if not settings.needs_buckets %}
         {{ return('cast(null as integer)') }}
@@ -17,5 +17,5 @@
         {% set copy = 'row_number() over (partition by ' ~ units ~ '.experiment_id, ' ~ of_row ~ ' order by ' ~ units ~ '.variant)' %}
         {% set hash = tightlift.row_hash([of_row, copy]) %}
     {% endif %}
-    {{ return('cast(mod(' ~ hash ~ ', 1000) as integer)') }}
+    {{ return('cast(mod(' ~ hash ~ ', ' ~ tightlift._catalogue().buckets ~ ') as integer)') }}
 {% endmacro %}

@@ -8,13 +8,13 @@
 {% endmacro %}
 
 
-{% macro capped_values(settings, streams) %}
+{% macro capped_values(settings, queries) %}
     {% set columns = {} %}
     {% for name in tightlift._described_by(settings) %}
         {% do columns.update({name: 'uncapped.' ~ name}) %}
     {% endfor %}
-    {% for stream in streams if stream.fact is not none %}
-        {% do columns.update({'in_' ~ stream.alias: 'uncapped.in_' ~ stream.alias}) %}
+    {% for query in queries if query.fact is not none %}
+        {% do columns.update({'in_' ~ query.alias: 'uncapped.in_' ~ query.alias}) %}
     {% endfor %}
     {% for feature in settings.features.values() %}
         {% set value = 'uncapped.' ~ feature.alias %}

@@ -2,7 +2,7 @@
 {% macro null_event_counts(settings) %}
     {% set queries, valued = [], {} %}
     {% for feature in settings.features.values() if feature.role == 'outcome' and feature.from_events %}
-        {% if feature.metric.type != 'count_distinct' and (feature.metric.value or feature.metric.value_sql) %}
+        {% if not tightlift._type_of(feature.metric).totals_macro and (feature.metric.value or feature.metric.value_sql) %}
             {% do valued.setdefault(feature.metric.fact, []).append(feature) %}
         {% endif %}
     {% endfor %}
@@ -12,8 +12,8 @@
         {% for feature in valued[name] %}
             {% set value = tightlift.metric_number(events.table, feature.metric) %}
             {% do is_null.update({feature.alias: '(' ~ tightlift.user_sql(feature.metric.where) ~ ' and ' ~ value ~ ' is null)'}) %}
-            {% do counts.update({feature.position: 'count(case when ' ~ feature.alias ~ ' then 1 end)'}) %}
-            {% do names.append([feature.position, feature.name]) %}
+            {% do counts.update({feature.place: 'count(case when ' ~ feature.alias ~ ' then 1 end)'}) %}
+            {% do names.append([feature.place, feature.name]) %}
         {% endfor %}
         {% set seen %}
             (

@@ -1,21 +1,21 @@
 {#- A unit's columns at a look. An outcome is NULL where the unit's window is still open. -#}
-{% macro unit_values(settings, streams) %}
-    {% set columns, stream_of = {}, {} %}
+{% macro unit_values(settings, queries) %}
+    {% set columns, query_of = {}, {} %}
     {% for name in tightlift._described_by(settings) %}
         {% do columns.update({name: 'unit_looks.' ~ name}) %}
     {% endfor %}
-    {% for stream in streams %}
-        {% do stream_of.update(dict.fromkeys(stream.columns, stream.alias)) %}
-        {% if stream.fact is not none %}
-            {% do columns.update({'in_' ~ stream.alias: stream.alias ~ '.look is not null'}) %}
+    {% for query in queries %}
+        {% do query_of.update(dict.fromkeys(query.columns, query.alias)) %}
+        {% if query.fact is not none %}
+            {% do columns.update({'in_' ~ query.alias: query.alias ~ '.look is not null'}) %}
         {% endif %}
     {% endfor %}
 
     {% for feature in settings.features.values() %}
         {% set value = 'unit_looks.' ~ feature.alias %}
         {% if feature.from_events %}
-            {% set metric, total = feature.metric, stream_of[feature.alias] ~ '.' ~ feature.alias %}
-            {% set is_yes_or_no = metric.type in ['conversion', 'retention', 'funnel'] %}
+            {% set metric, total = feature.metric, query_of[feature.alias] ~ '.' ~ feature.alias %}
+            {% set is_yes_or_no = tightlift._type_of(metric).is_yes_or_no %}
             {% set value = tightlift.double('case when ' ~ total ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ total ~ ', 0)') %}
             {% if metric.window.closed_only and feature.period == 'during' %}
                 {% set closes_at = 'unit_looks.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}

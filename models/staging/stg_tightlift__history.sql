@@ -1,5 +1,7 @@
 {{ config(materialized='view') }}
 
-{% set required = ['experiment_id', 'metric', 'component', 'other_component', 'estimate', 'covariance'] %}
+{% set catalogue = tightlift._catalogue() %}
 
-{{ tightlift.typed_table(tightlift.settings().history, required + ['variant', 'end_date'], required) }}
+{{ tightlift.typed_table(
+    tightlift.settings().history, catalogue.imported_columns, catalogue.required_imported_columns
+) }}

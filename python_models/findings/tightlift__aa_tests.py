@@ -1,7 +1,7 @@
 from typing import Any
 
+from tightlift.project.inputs import Project
 from tightlift.tables.aa_tests import aa_tests
-from tightlift.tables.project import Project
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from tightlift.tables.project import Project
+from tightlift.project.inputs import Project
 from tightlift.tables.schedule import schedule
 
 

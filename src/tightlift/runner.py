@@ -1,87 +1,45 @@
-"""All of tightlift's contact with dbt's internals."""
+"""dbt, with this package's Python models run in its own process. This is the only place that alters dbt."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import Any
-from unittest.mock import patch
 
 from dbt.adapters.base.impl import BaseAdapter
 from dbt.adapters.contracts.connection import AdapterResponse
-from dbt.adapters.factory import get_adapter_by_type
-from dbt.cli.main import cli, dbtRunner
+from dbt.cli.main import cli
 
 from tightlift.errors import TightliftError
-from tightlift.warehouse.through_sql import ENGINES
+from tightlift.warehouse.through_sql import BY_ADAPTER
+
+RUNNER_IS_ON = "TIGHTLIFT_RUNNER"  # The materialization tightlift_python looks for this variable.
 
 
 @contextmanager
 def python_models_in_process() -> Iterator[None]:
     """While this lasts, dbt runs models materialized as tightlift_python itself, on the user's connection."""
-    usual_submit = BaseAdapter.submit_python_job
+    adapters: Any = BaseAdapter
+    usual_submit, usual_setting = adapters.submit_python_job, os.environ.get(RUNNER_IS_ON, "")
 
     def submit(adapter: Any, parsed_model: dict[str, Any], compiled_code: str) -> AdapterResponse:
         if parsed_model["config"]["materialized"] != "tightlift_python":
             return usual_submit(adapter, parsed_model, compiled_code)
-        if adapter.type() not in ENGINES:
+        if adapter.type() not in BY_ADAPTER:
             raise TightliftError(f"tightlift does not support the adapter {adapter.type()}.")
-        session = ENGINES[adapter.type()](lambda sql: adapter.connections.add_query(sql, abridge_sql_log=True)[1])
+        session = BY_ADAPTER[adapter.type()](lambda sql: adapter.connections.add_query(sql, abridge_sql_log=True)[1])
         exec(compile(compiled_code, parsed_model["path"], "exec"), {"session": session})
         return AdapterResponse(_message="OK")
 
-    with (
-        patch.object(BaseAdapter, "submit_python_job", submit),
-        patch.dict(os.environ, TIGHTLIFT_RUNNER="on"),
-    ):
+    adapters.submit_python_job, os.environ[RUNNER_IS_ON] = submit, "on"
+    try:
         yield
+    finally:
+        adapters.submit_python_job, os.environ[RUNNER_IS_ON] = usual_submit, usual_setting
 
 
 def run_dbt(arguments: Sequence[str]) -> None:
     """dbt's own command line, so its log, usage errors and exit code are unchanged."""
     with python_models_in_process():
         cli.main(list(arguments), prog_name="tightlift")
-
-
-@contextmanager
-def selecting(arguments: Sequence[str]) -> Iterator[Callable[[str], list[dict[str, Any]]]]:
-    """A function that runs queries on the project and profile that dbt finds, parsed once for them all.
-
-    In a query, `{tightlift__results}` stands for that model's table.
-    """
-    outcome: Any = dbtRunner().invoke(["parse", "--log-level", "none", "--no-write-json", *arguments])
-    if not outcome.success or outcome.result is None:
-        raise TightliftError(f"dbt could not load the project: {outcome.exception}")
-    tables = {
-        node.name: node.relation_name
-        for node in outcome.result.nodes.values()
-        if node.package_name == "tightlift" and node.resource_type == "model"
-    }
-    adapter: Any = get_adapter_by_type(outcome.result.metadata.adapter_type)
-
-    def select(sql: str) -> list[dict[str, Any]]:
-        try:
-            query = sql.format_map(tables)
-        except KeyError as model:
-            raise TightliftError(
-                f"This dbt project has no model {model}. Add tightlift to packages.yml, and set its vars."
-            ) from None
-        try:
-            # Unlike `dbt show`, this neither renders the query nor prints its rows. Text stays text.
-            table = adapter.execute(query, fetch=True)[1]
-        except Exception as error:  # Each driver raises its own kinds, and dbt wraps only some.
-            reason = str(error).partition("LINE ")[0]  # without the quoted query
-            raise TightliftError(
-                f"Could not read tightlift's tables. If they are not built yet, build them first. {reason}"
-            ) from error
-        names = [name.lower() for name in table.column_names]
-        rows = ([float(cell) if isinstance(cell, Decimal) else cell for cell in row] for row in table.rows)
-        return [dict(zip(names, row, strict=True)) for row in rows]
-
-    try:
-        with adapter.connection_named("tightlift"):
-            yield select
-    finally:
-        adapter.cleanup_connections()

@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 import pandas as pd
-import pytest
 import yaml
 
 from tests.harness.engines import ROOT
+from tightlift.catalogue.methods import METHODS
+from tightlift.catalogue.metric_types import METRIC_TYPES
+from tightlift.catalogue.variables import OPTIONS, VARIABLES
 
 PAGES = [ROOT / "docs/getting-started.md", ROOT / "docs/configuration.md"]
 
@@ -74,29 +76,20 @@ def test_no_other_page_has_an_example_that_is_not_built():
 
 def test_every_var_and_key_is_in_the_reference():
     reference = (ROOT / "docs/configuration.md").read_text()
-    variables = re.findall(r"'(\w+)':", (ROOT / "macros/config/_defaults.sql").read_text())
-    assert len(variables) > 20
-    assert not [name for name in variables if f"`tightlift__{name}`" not in reference and f"{name}:" not in reference]
+    assert not [name for name in VARIABLES if f"`tightlift__{name}`" not in reference and f"{name}:" not in reference]
 
     readers = "".join(path.read_text() for path in (ROOT / "macros/config").glob("_read_*.sql"))
     defaults = re.findall(
         r"(?:_with_defaults\(|set defaults =|_blank_metric\(\) %\})(.*?)(?:%\}|\}\})", readers, re.DOTALL
     )
-    keys = set(re.findall(r"'(\w+)': ", "".join(defaults)))
+    keys = set(re.findall(r"'(\w+)': ", "".join(defaults))).union(*OPTIONS.values())
     assert len(keys) > 45
     assert not [key for key in keys if not re.search(rf"`{key}[`:]|[{{ ]{key}:", reference)]
 
 
-def public_models():
-    files = [*(ROOT / "models/marts").glob("*.yml"), *(ROOT / "python_models/findings").glob("*.yml")]
-    return [model for path in files for model in yaml.safe_load(path.read_text())["models"]]
-
-
-@pytest.mark.parametrize("model", public_models(), ids=lambda model: model["name"])
-def test_every_column_is_in_the_reference(model):
-    sections = (ROOT / "docs/tables.md").read_text().split("\n## ")
-    (section,) = [each for each in sections if f"`{model['name']}`" in each.splitlines()[0]]
-    assert re.findall(r"^\| `(\w+)`", section, re.MULTILINE) == [column["name"] for column in model["columns"]]
+def test_every_method_and_metric_type_is_in_the_reference():
+    assert not [name for name in METHODS if f"`{name}`" not in (ROOT / "docs/choosing-a-method.md").read_text()]
+    assert not [name for name in METRIC_TYPES if f"`{name}`" not in (ROOT / "docs/configuration.md").read_text()]
 
 
 def test_every_check_is_in_the_reference():

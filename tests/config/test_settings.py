@@ -1,19 +1,49 @@
 import json
+import shutil
 
 import pytest
 import yaml
 
 from tests.harness.engines import ROOT
 from tightlift import __version__
+from tightlift.config.features import Feature, Role
 from tightlift.config.settings import Settings
 from tightlift.errors import TightliftError
+from tightlift.revision import revision, source_digest
 
 
 def test_the_two_halves_carry_one_version():
     assert yaml.safe_load((ROOT / "dbt_project.yml").read_text())["version"] == __version__
-    assert f"'version': '{__version__}'" in (ROOT / "macros/config/settings.sql").read_text()
 
 
 def test_halves_of_different_versions_say_how_to_mend_it():
     with pytest.raises(TightliftError, match=r"dbt package is version 9\.9\.9.*`dbt deps` and `pip install`"):
         Settings.from_json(json.dumps({"version": "9.9.9"}))
+
+
+def test_halves_of_one_version_but_different_revisions_are_refused():
+    with pytest.raises(TightliftError, match=r"made for the Python code 0123456789ab.*`dbt deps` and `pip install`"):
+        Settings.from_json(json.dumps({"version": __version__, "revision": "0123456789ab"}))
+
+
+def test_the_revision_follows_the_estimators_and_not_line_endings(tmp_path):
+    copy = shutil.copytree(ROOT / "src/tightlift", tmp_path / "tightlift")
+    ridge = copy / "methods/ridge.py"
+    ridge.write_bytes(ridge.read_bytes().replace(b"\n", b"\r\n"))
+    assert source_digest(copy) == revision()
+    ridge.write_text(ridge.read_text() + "PENALTIES = PENALTIES[:3]\n")
+    assert source_digest(copy) != revision()
+
+
+@pytest.mark.parametrize(
+    ("key", "role", "in_words"),
+    [
+        ("value:a:b", Role.VALUE, "a:b"),
+        ("missing:pre:spend", Role.MISSING, "spend before exposure is missing"),
+        ("level:country=UK", Role.LEVEL, "country=UK"),
+        ("size", Role.SIZE, ""),
+    ],
+)
+def test_a_feature_keeps_its_stored_spelling(key, role, in_words):
+    feature = Feature.parse(key)
+    assert (feature.role, feature.in_words, feature.key) == (role, in_words, key)

@@ -91,6 +91,6 @@ def test_reading_history(warehouse):
         " '(all)' as population, '(all)' as segment, '(all)' as segment_value, 'a' as variant"
     )
     stored = warehouse.name(warehouse.session.ref("stored"))
-    assert read_records(warehouse, stored, format_version=1) == {}
+    assert read_records(warehouse, stored) == {}
     assert [look.number for look in read_looks(warehouse, stored, {("e", 1): 1})] == [1]
     assert len(warehouse.session.sent) == 2

@@ -1,5 +1,5 @@
-{% macro bigquery__type_double() %}
-    {{ return('float64') }}
+{% macro bigquery__engine_name() %}
+    {{ return('bigquery') }}
 {% endmacro %}
 
 {% macro bigquery__epoch_micros(expression, kind) %}
@@ -7,7 +7,7 @@
 {% endmacro %}
 
 {% macro bigquery__text_literal(text) %}
-    {{ return(tightlift._backslash_literal(text)) }}
+    {{ return(tightlift._quoted(text)) }}
 {% endmacro %}
 
 {% macro bigquery__quote_name(name) %}
@@ -30,7 +30,7 @@
 {% macro bigquery__select_values(names, rows) -%}
     select * from unnest([
         {%- for row in rows %}
-        struct({% for cell in row %}{{ cell }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}{% endfor %}){{ ',' if not loop.last }}
+        struct({% for literal in row %}{{ literal }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}{% endfor %}){{ ',' if not loop.last }}
         {%- endfor %}
     ])
 {%- endmacro %}

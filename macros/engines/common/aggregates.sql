@@ -1,13 +1,3 @@
-{#- How many aggregates to ask of one query. -#}
-{% macro most_aggregates() %}
-    {{ return(adapter.dispatch('most_aggregates', 'tightlift')()) }}
-{% endmacro %}
-
-{% macro default__most_aggregates() %}
-    {{ return(1000) }}
-{% endmacro %}
-
-
 {#- The interpolated percentile, as an aggregate that ignores NULL. -#}
 {% macro percentile(expression, share) %}
     {{ return(adapter.dispatch('percentile', 'tightlift')(expression, share)) }}

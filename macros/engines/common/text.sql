@@ -3,13 +3,16 @@
 {% endmacro %}
 
 {% macro default__text_literal(text) %}
-    {{ return("cast('" ~ text | replace("'", "''") ~ "' as " ~ dbt.type_string() ~ ')') }}
+    {{ return('cast(' ~ tightlift._quoted(text) ~ ' as ' ~ dbt.type_string() ~ ')') }}
 {% endmacro %}
 
 
-{#- For engines whose strings treat a backslash as an escape. -#}
-{% macro _backslash_literal(text) %}
-    {{ return("'" ~ text | replace('\\', '\\\\') | replace("'", "\\'") | replace('\n', '\\n') | replace('\r', '\\r') ~ "'") }}
+{% macro _quoted(text) %}
+    {% set escaped = namespace(text=text | string) %}
+    {% for plain, replacement in tightlift.engine().text_escapes %}
+        {% set escaped.text = escaped.text.replace(plain, replacement) %}
+    {% endfor %}
+    {{ return("'" ~ escaped.text ~ "'") }}
 {% endmacro %}
 
 

@@ -1,13 +1,3 @@
-{#- dbt.type_float() is 32 bits wide on some engines. -#}
-{% macro type_double() %}
-    {{ return(adapter.dispatch('type_double', 'tightlift')()) }}
-{% endmacro %}
-
-{% macro default__type_double() %}
-    {{ return('double precision') }}
-{% endmacro %}
-
-
 {#- One of integer, decimal, float, boolean, date, timestamp (with no zone, read as UTC), instant and text. -#}
 {% macro column_kind(type_name) %}
     {{ return(adapter.dispatch('column_kind', 'tightlift')(type_name)) }}

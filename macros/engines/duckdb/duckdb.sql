@@ -1,3 +1,7 @@
+{% macro duckdb__engine_name() %}
+    {{ return('duckdb') }}
+{% endmacro %}
+
 {#-
     With hundreds of computed columns below a join, DuckDB 2.0's projection_placement rule plans for
     hours. It changes no result, and stays off until dbt exits.

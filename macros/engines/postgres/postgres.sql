@@ -1,3 +1,7 @@
+{% macro postgres__engine_name() %}
+    {{ return('postgres') }}
+{% endmacro %}
+
 {#-
     Compiling hundreds of sums takes the JIT far longer than running them. And the planner guesses one
     row for joins on several related keys, then picks nested loops that are quadratic in the units.
@@ -10,10 +14,6 @@
     {{ return('' if model.config.materialized == 'view' else 'analyze ' ~ this) }}
 {% endmacro %}
 
-{% macro postgres__widest_table() %}
-    {{ return(900) }}
-{% endmacro %}
-
 {% macro postgres__sortable(expression) %}
     {{ return(expression ~ ' collate "C"') }}
 {% endmacro %}
@@ -24,9 +24,4 @@
         unnest(array[{{ amounts | join(', ') }}]) as slot,
         unnest(array[{{ amounts.values() | join(', ') }}]) as amount
     from {{ source }}
-{% endmacro %}
-
-{#- dbt gives the subquery an alias of its own, which clashes with ours. -#}
-{% macro postgres__can_run_empty() %}
-    {{ return(false) }}
 {% endmacro %}

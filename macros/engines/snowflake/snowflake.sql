@@ -1,3 +1,7 @@
+{% macro snowflake__engine_name() %}
+    {{ return('snowflake') }}
+{% endmacro %}
+
 {% macro snowflake__epoch_micros(expression, kind) %}
     {{ return('date_part(epoch_microsecond, ' ~ ('cast(' ~ expression ~ ' as timestamp_ntz)' if kind == 'date' else expression) ~ ')') }}
 {% endmacro %}
@@ -9,7 +13,7 @@
 
 {#- A bare literal would make a column just wide enough for it, and history would refuse a longer one later. -#}
 {% macro snowflake__text_literal(text) %}
-    {{ return('cast(' ~ tightlift._backslash_literal(text) ~ ' as varchar)') }}
+    {{ return('cast(' ~ tightlift._quoted(text) ~ ' as varchar)') }}
 {% endmacro %}
 
 {% macro snowflake__md5_number(text) %}

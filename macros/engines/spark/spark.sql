@@ -1,7 +1,7 @@
 {#- Databricks inherits these. -#}
 
-{% macro spark__type_double() %}
-    {{ return('double') }}
+{% macro spark__engine_name() %}
+    {{ return('spark') }}
 {% endmacro %}
 
 {% macro spark__column_kind(type_name) %}
@@ -21,9 +21,8 @@
     {{ return('unix_micros(' ~ expression ~ ')') }}
 {% endmacro %}
 
-{#- Spark substitutes ${name} even inside a string. -#}
 {% macro spark__text_literal(text) %}
-    {{ return(tightlift._backslash_literal(text) | replace('$', '\\u0024')) }}
+    {{ return(tightlift._quoted(text)) }}
 {% endmacro %}
 
 {#- dbt-spark's session method loads an empty cell as the word None. -#}
@@ -41,16 +40,6 @@
 
 {% macro spark__row_hash(expressions) %}
     {{ return('shiftrightunsigned(xxhash64(' ~ expressions | join(', ') ~ '), 1)') }}
-{% endmacro %}
-
-{#- Spark stops generating code above 100 fields, keys included. -#}
-{% macro spark__most_aggregates() %}
-    {{ return(90) }}
-{% endmacro %}
-
-{#- The embedded metastore keeps 32,700 characters of a view. -#}
-{% macro spark__longest_view() %}
-    {{ return(30000) }}
 {% endmacro %}
 
 {% macro spark__percentile(expression, share) %}
@@ -88,9 +77,4 @@
             )
     {% endset %}
     {{ return(sql) }}
-{% endmacro %}
-
-{#- dbt-spark cannot describe the subquery's columns. -#}
-{% macro spark__can_run_empty() %}
-    {{ return(false) }}
 {% endmacro %}

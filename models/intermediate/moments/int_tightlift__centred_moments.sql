@@ -1,5 +1,5 @@
 {% set clustered = tightlift.settings().assignments.cluster is not none %}
-{% set cell = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'variant', 'fold'] %}
+{% set keys = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'variant', 'fold'] %}
 
 with features as (
     select
@@ -26,9 +26,9 @@ totals as (
         counts.rounding,
         sums.amount / counts.amount as shifted_mean
     from {{ ref('int_tightlift__sums') }} as sums
-    inner join counts on {{ tightlift.same('sums', 'counts', cell) }}
+    inner join counts on {{ tightlift.same('sums', 'counts', keys) }}
     inner join features
-        on {{ tightlift.same('sums', 'features', cell[:2]) }} and sums.other_place = features.place
+        on {{ tightlift.same('sums', 'features', keys[:2]) }} and sums.other_place = features.place
     where sums.place = 0
 ),
 
@@ -40,16 +40,16 @@ products as (
         sums.amount - one.amount * other.shifted_mean as comoment,
         case when sums.place = sums.other_place then one.rounding * sums.amount end as noise_floor
     from {{ ref('int_tightlift__sums') }} as sums
-    inner join totals as one on {{ tightlift.same('sums', 'one', cell) }} and sums.place = one.other_place
-    inner join totals as other on {{ tightlift.same('sums', 'other', cell) }} and sums.other_place = other.other_place
+    inner join totals as one on {{ tightlift.same('sums', 'one', keys) }} and sums.place = one.other_place
+    inner join totals as other on {{ tightlift.same('sums', 'other', keys) }} and sums.other_place = other.other_place
 )
 
-select {{ tightlift.stored_row('count', 'amount', cell) }}
+select {{ tightlift.stored_row('count', 'amount', keys) }}
 from counts
 
 union all
 select {{ tightlift.stored_row(
-    'comoment', 'case when comoment <= noise_floor then 0 else comoment end', cell + ['feature', 'other_feature']
+    'comoment', 'case when comoment <= noise_floor then 0 else comoment end', keys + ['feature', 'other_feature']
 ) }}
 from products
 
@@ -57,13 +57,13 @@ from products
     union all
     select {{ tightlift.stored_row(
         'mean', 'case when abs(shift + shifted_mean) <= rounding * abs(shift) then 0 else shift + shifted_mean end',
-        cell + ['feature']
+        keys + ['feature']
     ) }}
     from totals
 {% endif %}
 
 union all
-select {{ tightlift.stored_row('offset', 'shifted_mean', cell + ['feature']) }}
+select {{ tightlift.stored_row('offset', 'shifted_mean', keys + ['feature']) }}
 from totals
 where has_origin
 

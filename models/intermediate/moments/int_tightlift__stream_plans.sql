@@ -4,10 +4,10 @@
 {% set rows = [] %}
 {% for plan in tightlift.moment_plans(settings) %}
     {#- Built for every plan, so that dbt sees its refs even where only the data makes a plan wide. #}
-    {% set cells = '(' ~ tightlift.cells(settings, plan) ~ ') as cells' %}
+    {% set grouped = '(' ~ tightlift.grouped_rows(settings, plan) ~ ') as grouped' %}
     {% if plan.is_streamed %}
         {% do rows.append([tojson(dict(
-            plan, population=plan.population.name, cells=cells, in_sql=tightlift.sums_of_products(cells, plan)
+            plan, population=plan.population.name, rows_sql=grouped, in_sql=tightlift.sums_of_products(grouped, plan)
         ))]) %}
     {% endif %}
 {% endfor %}

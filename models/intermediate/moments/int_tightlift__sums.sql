@@ -3,8 +3,8 @@
 
 with
 {% for plan in plans %}
-    cells{{ loop.index }} as (
-        {{ tightlift.cells(settings, plan) }}
+    grouped{{ loop.index }} as (
+        {{ tightlift.grouped_rows(settings, plan) }}
     ),
 {% endfor %}
 
@@ -13,7 +13,7 @@ sums as (
         select
             {{ tightlift.text_literal(plan.population.name) }} as population,
             products.*
-        from ({{ tightlift.sums_of_products('cells' ~ loop.index, plan) }}) as products
+        from ({{ tightlift.sums_of_products('grouped' ~ loop.index, plan) }}) as products
         {{ 'union all' if not loop.last or target.type == 'duckdb' }}
     {% endfor %}
     {% if target.type == 'duckdb' %}

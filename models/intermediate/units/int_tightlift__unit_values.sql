@@ -1,21 +1,21 @@
 {% set settings = tightlift.settings() %}
-{% set streams = tightlift.event_streams(settings) %}
+{% set queries = tightlift.daily_totals(settings) %}
 {% set caps = tightlift.percentile_caps(settings) %}
-{{ tightlift.view_or_table(settings.features | length, characters_each=80, pays=streams or caps) }}
+{{ tightlift.view_or_table(settings.features | length, characters_each=80, pays=queries or caps) }}
 
 with units as (
     select * from {{ ref('int_tightlift__units') }}
 ),
 
-{% for stream in streams %}
+{% for query in queries %}
     -- A running total holds from its day until the unit's next, so each look takes one row of it.
-    {{ stream.alias }} as (
+    {{ query.alias }} as (
         select
             totals.experiment_number,
             totals.unit_id,
             looks.look
-            {{ tightlift.also(stream.columns, 'totals') }}
-        from ({{ tightlift.running_totals(stream) }}) as totals
+            {{ tightlift.also(query.columns, 'totals') }}
+        from ({{ tightlift.running_totals(query) }}) as totals
         inner join {{ ref('int_tightlift__looks') }} as looks on totals.experiment_number = looks.experiment_number
         where totals.on_day <= looks.look_day and looks.look_day < totals.next_day
     ),
@@ -32,11 +32,11 @@ unit_looks as (
 ),
 
 uncapped as (
-    select {{ tightlift.select_list(tightlift.unit_values(settings, streams)) }}
+    select {{ tightlift.select_list(tightlift.unit_values(settings, queries)) }}
     from unit_looks
-    {% for stream in streams %}
-        left join {{ stream.alias }}
-            on {{ tightlift.same('unit_looks', stream.alias, ['experiment_number', 'unit_id', 'look']) }}
+    {% for query in queries %}
+        left join {{ query.alias }}
+            on {{ tightlift.same('unit_looks', query.alias, ['experiment_number', 'unit_id', 'look']) }}
     {% endfor %}
 )
 
@@ -51,7 +51,7 @@ uncapped as (
     )
 {% endif %}
 
-select {{ tightlift.select_list(tightlift.capped_values(settings, streams)) }}
+select {{ tightlift.select_list(tightlift.capped_values(settings, queries)) }}
 from uncapped
 {% if caps %}
     inner join caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }}

@@ -1,1 +1,1 @@
-"""From one look of one experiment to its result rows."""
+"""From one look of one experiment to its estimates and result rows."""

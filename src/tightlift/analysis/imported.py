@@ -8,32 +8,21 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tightlift.analysis.specs import COMPLEMENT, component_names
+from tightlift.analysis.restating import COMPLEMENT, component_names
 from tightlift.config.cells import read_day, read_number
 from tightlift.config.labels import match_label
-from tightlift.config.settings import Spec
+from tightlift.config.metrics import Metric
 from tightlift.decomposition import Past
-
-COLUMNS = [
-    "experiment_id",
-    "variant",
-    "metric",
-    "component",
-    "other_component",
-    "estimate",
-    "covariance",
-    "end_date",
-]
 
 ImportedRow = Mapping[str, str | None]
 
 
-def imported_past(rows: Sequence[ImportedRow], spec: Spec) -> Iterator[tuple[Past, float]]:
+def imported_past(rows: Sequence[ImportedRow], metric: Metric) -> Iterator[tuple[Past, float]]:
     """Each comparison with the day it ended. What is incomplete holds NaN, and is later counted as unusable."""
-    names = component_names(spec)
+    names = component_names(metric)
     comparisons = defaultdict(list)
     for row in rows:
-        if match_label(row["metric"] or "", [spec["name"]]):
+        if match_label(row["metric"] or "", [metric.name]):
             comparisons[(row["experiment_id"] or "").strip(), row["variant"] or ""].append(row)
 
     for (experiment_id, _), own in sorted(comparisons.items()):
@@ -41,7 +30,7 @@ def imported_past(rows: Sequence[ImportedRow], spec: Spec) -> Iterator[tuple[Pas
         ended = -math.inf
         try:
             for row in own:
-                one, other = (_place(row[column] or "", names) for column in ("component", "other_component"))
+                one, other = (_position(row[column] or "", names) for column in ("component", "other_component"))
                 covariance[one, other] = read_number(row["covariance"] or "")
                 if math.isnan(covariance[other, one]):
                     covariance[other, one] = covariance[one, other]
@@ -56,5 +45,5 @@ def imported_past(rows: Sequence[ImportedRow], spec: Spec) -> Iterator[tuple[Pas
         yield Past(experiment_id, lifts, covariance), ended
 
 
-def _place(typed: str, names: list[str]) -> int:
+def _position(typed: str, names: list[str]) -> int:
     return names.index(match_label(COMPLEMENT if typed.strip() == "complement" else typed, names) or typed)

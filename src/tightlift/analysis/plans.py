@@ -9,28 +9,25 @@ from typing import Any
 import numpy as np
 
 from tightlift.config.experiments import Experiment
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, attempt, require
 from tightlift.history.look import Look
 from tightlift.planning import Arrivals, detectable_lift, units_needed
 
 NO_TARGET = "With no target_lift, days saved are those that difference would need to match today's precision."
 
 
-def arrivals_of(look: Look, day: int) -> Arrivals | str:
+def arrivals_of(look: Look, day: int) -> Arrivals | Unavailable:
     """The forecast, or why there is none."""
     by_day = {int(feature): units for feature, units in look.by_feature("arrivals").items()}
     days = np.arange(min(by_day, default=day), day + 1)
-    try:
-        return Arrivals.fit(days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days.tolist()]))
-    except Unavailable as reason:
-        return str(reason)
+    return attempt(Arrivals.fit, days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days.tolist()]))
 
 
 @dataclass(frozen=True)
 class Outlook:
     experiment: Experiment
     units: float  # in all arms
-    arrivals: Arrivals | str
+    arrivals: Arrivals | Unavailable
     rehearsed_days: int = 0  # before launch: how many days the metric was measured over
 
     def plan(self, lift_se: float, plain_se: float | None, randomised: float) -> dict[str, Any]:
@@ -62,10 +59,8 @@ class Outlook:
         return float(self.arrivals.days[-1]) if not self.rehearsed_days and isinstance(self.arrivals, Arrivals) else 0
 
     def _day_reaching(self, units: float) -> float:
-        if isinstance(self.arrivals, str):
-            raise Unavailable(self.arrivals)
         # Rounding must not ask an audience that has run dry for one unit more.
-        day = self.arrivals.day_reaching(self.units if math.isclose(units, self.units) else units)
+        day = require(self.arrivals).day_reaching(self.units if math.isclose(units, self.units) else units)
         # Over fewer days than it was measured on, a metric would be noisier than the plan assumes.
         return max(day, self.rehearsed_days)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from tightlift.config.experiments import Experiment
 from tightlift.errors import Unavailable
+from tightlift.methods.record import Method
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.intervals import (
     fixed_multiplier,
@@ -16,7 +17,7 @@ from tightlift.stats.intervals import (
 
 
 def estimate_columns(
-    comparison: Comparison, experiment: Experiment, randomised: float, notes: list[str]
+    comparison: Comparison, method: Method, experiment: Experiment, randomised: float, notes: list[str]
 ) -> dict[str, Any]:
     notes.extend(comparison.notes)
     row: dict[str, Any] = {
@@ -37,7 +38,7 @@ def estimate_columns(
 
     alpha, z = experiment.alpha, comparison.effect / comparison.effect_se
     widths = {"": fixed_multiplier(alpha, comparison.dof)}
-    if "probability_positive" in row:
+    if method.is_posterior:
         notes.append("This is a posterior: it has a credible interval, and no p-value or sequential interval.")
     else:
         widths["seq_"] = sequential_multiplier(randomised, alpha, experiment.planned_units)

@@ -3,34 +3,58 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tightlift.config.settings import ALL, Settings
 from tightlift.stats.corrections import CORRECTIONS
 
 
-def decide(rows: list[dict[str, Any]], settings: Settings, alpha: float, valid: bool) -> None:
-    """The headline rows for all units are one family. So is each other method, and its segments are another."""
-    p_value = "seq_p_value" if settings.inference == "sequential" else "p_value"
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """What a verdict needs to know of one result row."""
+
+    method: str
+    is_headline: bool
+    is_of_all_units: bool
+    higher_is_better: bool
+    effect: float | None = None
+    p_value: float | None = None  # This is of the kind that tightlift__inference names.
+    probability_positive: float | None = None  # A posterior has this in place of a p-value.
+    is_withheld: bool = False
+
+    @property
+    def family(self) -> tuple[str | None, bool]:
+        """The headline rows for all units are one family. So is each other method, and its segments are another."""
+        return None if self.is_headline else self.method, self.is_of_all_units
+
+
+class Decision(NamedTuple):
+    adjusted_p_value: float | None
+    verdict: Literal["better", "worse", "inconclusive", "invalid"]
+
+
+def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: bool) -> list[Decision]:
     families = defaultdict(list)
-    for row in rows:
-        if p_value in row:
-            families[row["is_headline"] or row["method"], row["segment"] == ALL].append(row)
-    for family in families.values():
-        adjusted = CORRECTIONS[settings.correction](np.array([row[p_value] for row in family]))
-        for row, value in zip(family, adjusted, strict=True):
-            row["adjusted_p_value"] = value
-    for row in rows:
-        row["verdict"] = _verdict(row, alpha) if valid else "invalid"
+    for number, claim in enumerate(claims):
+        if claim.p_value is not None:
+            families[claim.family].append(number)
+    adjusted: dict[int, float] = {}
+    for numbers in families.values():
+        corrected = CORRECTIONS[correction](np.array([claims[number].p_value for number in numbers]))
+        adjusted.update(zip(numbers, corrected, strict=True))
+    return [_decision(claim, adjusted.get(number), alpha, is_valid) for number, claim in enumerate(claims)]
 
 
-def _verdict(row: dict[str, Any], alpha: float) -> str:
-    if "probability_positive" in row:
-        clear = not alpha / 2 <= row["probability_positive"] <= 1 - alpha / 2
+def _decision(claim: Claim, adjusted: float | None, alpha: float, is_valid: bool) -> Decision:
+    if not is_valid:
+        return Decision(adjusted, "invalid")
+    if claim.probability_positive is not None:
+        is_clear = not alpha / 2 <= claim.probability_positive <= 1 - alpha / 2
     else:
-        clear = row.get("adjusted_p_value", 1) < alpha
-    if not (clear and row["trusted"]):
-        return "inconclusive"
-    return "better" if (row["effect"] > 0) == (row["better"] == "higher") else "worse"
+        is_clear = adjusted is not None and adjusted < alpha
+    if not is_clear or claim.is_withheld or not claim.effect:
+        return Decision(adjusted, "inconclusive")
+    return Decision(adjusted, "better" if (claim.effect > 0) == claim.higher_is_better else "worse")

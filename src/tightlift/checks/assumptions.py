@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from tightlift.analysis import evidence
-from tightlift.analysis.specs import decomposition_of
-from tightlift.checks.finding import ALARM, Finding
+from tightlift.analysis import teaching
+from tightlift.analysis.restating import decomposition_of
+from tightlift.analysis.trigger_rates import ALARM, trigger_ratio_p_value, triggered_counts
+from tightlift.checks.finding import Finding
 from tightlift.config.experiments import Experiment
-from tightlift.config.settings import Settings, Spec
+from tightlift.config.options import Trigger
+from tightlift.config.settings import Settings
 from tightlift.decomposition import mismatch
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice, Tally
 from tightlift.screening import Choice
-from tightlift.screening.evidence import Evidence
+from tightlift.screening.past_tests import PastTests
 from tightlift.triggers import MeanZeroTest, mean_zero_test, pool
 
 MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
@@ -22,10 +24,10 @@ MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
 
 def decompositions(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     for name in experiment.metrics:
-        spec = settings.metrics[name]
-        if not spec["decompose"]:
+        metric = settings.metrics[name]
+        if not metric.decompose:
             continue
-        if reason := mismatch(look.sample(Slice(spec["population"])), decomposition_of(settings, spec)):
+        if reason := mismatch(look.sample(Slice(metric.population)), decomposition_of(settings, metric)):
             advice = "Correct `into`, or list only the first component to have its complement made."
             yield Finding("decomposition", "warn", f"For {name}, {reason}. {advice}", subject=name)
         else:
@@ -36,7 +38,7 @@ def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -
     """Shown, but never used to choose: choosing on the experiment itself would spoil its intervals."""
     for choice in choices:
         name = choice.covariate
-        own = Evidence.of(evidence.candidate_comparisons(look, name, control), min_nonzero=0)
+        own = PastTests.of(teaching.candidate_comparisons(look, name, control), min_nonzero=0)
         if not (p_values := [p for p in (own.rank_p_value, own.welch_p_value) if p is not None]):
             continue
         p_value = min(min(p_values) * len(p_values), 1)
@@ -50,9 +52,9 @@ def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -
             yield Finding("in_experiment_balance", "pass", message, p_value, name)
 
 
-def trigger_counts(look: Look, trigger: Spec, control: str) -> Finding:
-    counts, name = evidence.triggered_counts(look, trigger), trigger["name"]
-    if trigger["observed"] == "treatment":
+def trigger_counts(look: Look, trigger: Trigger, control: str) -> Finding:
+    counts, name = triggered_counts(look, trigger), trigger.name
+    if trigger.observed == "treatment":
         if not counts[control]:
             return Finding("trigger_in_control", "pass", "No control unit triggered.", 0, name)
         message = (
@@ -61,7 +63,7 @@ def trigger_counts(look: Look, trigger: Spec, control: str) -> Finding:
         )
         return Finding("trigger_in_control", "warn", message, counts[control], name)
 
-    p_value = evidence.trigger_ratio_p_value(look, trigger)
+    p_value = trigger_ratio_p_value(look, trigger)
     sizes = ", ".join(f"{arm} {count:,.0f}" for arm, count in counts.items())
     if p_value >= ALARM:
         return Finding("trigger_sample_ratio", "pass", f"The arms trigger alike ({sizes}).", p_value, name)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tightlift.checks.finding import Finding, or_pass, plain
+from tightlift.catalogue.variables import LIMITS
+from tightlift.checks.finding import Finding, or_pass
 from tightlift.config.experiments import Experiment
+from tightlift.config.features import Feature, Role, value_of
 from tightlift.config.settings import Settings
 from tightlift.history.look import Look, Tally
 
@@ -17,20 +19,20 @@ FEWEST_MATCHED = 0.01
 def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
     found = []
     for name in _measured(settings, experiment):
-        metric, feature = settings.metrics[name], f"value:{name}"
+        metric, feature = settings.metrics[name], value_of(name).key
         if events := look.by_feature("null_events").get(feature):
             message = (
                 f"{events:,.0f} events of {name} have a NULL, NaN or infinite value and add nothing. "
                 "Mend them, or leave them out with `where`."
             )
             found.append(Finding("null_values", "warn", message, events, name))
-        elif not metric["leaves_units_out"] and (units := look.by_feature("nulls").get(feature)):
+        elif not metric.leaves_units_out and (units := look.by_feature("nulls").get(feature)):
             message = (
                 f"{units:,.0f} units have a NULL, NaN or infinite {name}, which counts as zero. "
                 "If it means unknown, set `nulls: drop`."
             )
             found.append(Finding("null_values", "warn", message, units, name))
-        elif metric["nulls"] == "drop" and (units := look.by_feature("nulls").get(feature)):
+        elif metric.nulls == "drop" and (units := look.by_feature("nulls").get(feature)):
             message = f"{units:,.0f} units have no {name} and are left out of it, as `nulls: drop` asks."
             found.append(Finding("null_values", "pass", message, units, name))
     return or_pass(found, "null_values", "No metric has a NULL value.")
@@ -39,12 +41,12 @@ def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[
 def unmatched_facts(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     units = sum(look.tallies("arrivals").values())
     metrics = [settings.metrics[name] for name in _measured(settings, experiment)]
-    readers = [reader for metric in metrics for reader in metric["steps"] or [metric]]
-    own_facts = {reader.get("fact") for reader in [*readers, settings.trigger_of(experiment.id) or {}]}
-    for feature, matched in look.by_feature("matched").items():
-        fact, share = plain(feature), matched / units
-        if fact not in own_facts:
+    if trigger := settings.trigger_of(experiment.id):
+        metrics.append(trigger.event)
+    for fact in sorted({step.fact for metric in metrics for step in metric.events}):
+        if (matched := look.by_feature("matched").get(Feature(Role.FACT, fact).key)) is None:
             continue
+        share = matched / units
         message = f"{matched:,.0f} of {units:,.0f} units have an event in {fact}."
         if share >= FEWEST_MATCHED:
             yield Finding("unmatched_fact", "pass", message, share, fact)
@@ -54,7 +56,7 @@ def unmatched_facts(settings: Settings, experiment: Experiment, look: Look) -> I
 
 
 def too_few_units(settings: Settings, look: Look) -> Finding:
-    counts, called = look.counts(), "clusters" if settings.clustered else "units"
+    counts, called = look.counts(), settings.randomised
     if len(counts) < 2:
         message = "Fewer than two arms have units, so there is nothing to compare. Check that every arm is logged."
         return Finding("too_few_units", "warn", message, 0)
@@ -69,7 +71,7 @@ def too_few_units(settings: Settings, look: Look) -> Finding:
 def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
     nonzero, arms, found = look.tallies("nonzero"), look.counts(), []
     for name in _measured(settings, experiment):
-        counts = {arm: nonzero[key] for arm in arms if (key := Tally(arm, f"value:{name}")) in nonzero}
+        counts = {arm: nonzero[key] for arm in arms if (key := Tally(arm, value_of(name).key)) in nonzero}
         if counts and counts[arm := min(counts, key=counts.__getitem__)] < FEWEST_CONVERSIONS:
             message = (
                 f"Only {counts[arm]:,.0f} units in '{arm}' have a non-zero {name}. "
@@ -80,15 +82,15 @@ def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) 
 
 
 def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
-    most_levels, most_values = settings.limits["dimension_levels"], settings.limits["segment_values"]
+    most_levels, most_values = LIMITS.dimension_levels, LIMITS.segment_values
     for name, levels in look.by_feature("levels").items():
-        if name in settings.assignments["segments"] and levels > most_values:
+        if name in settings.assignments.segments and levels > most_values:
             message = (
                 f"The segment {name} has {levels:,.0f} values, past the limit of {most_values}, and is not broken out. "
                 "Group its values."
             )
             yield Finding("limits", "warn", message, levels, f"segment {name}")
-        if name in settings.assignments["dimensions"] and levels > most_levels:
+        if name in settings.assignments.dimensions and levels > most_levels:
             message = (
                 f"The dimension {name} has {levels:,.0f} levels, past the limit of {most_levels}. The rarer ones are "
                 "pooled, which is valid; grouping them yourself may remove more variance."
@@ -98,4 +100,4 @@ def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
 
 def _measured(settings: Settings, experiment: Experiment) -> list[str]:
     """The unit-level metrics behind the experiment's own."""
-    return list(dict.fromkeys(plain(part) for name in experiment.metrics for part in settings.metrics[name]["parts"]))
+    return list(dict.fromkeys(part.name for name in experiment.metrics for part in settings.metrics[name].parts))

@@ -7,21 +7,20 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tightlift.checks.finding import ALARM, Finding, or_pass, plain
+from tightlift.analysis.trigger_rates import ALARM
+from tightlift.catalogue.layout import ALL
+from tightlift.checks.finding import Finding, or_pass
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import listing, match_label
-from tightlift.config.settings import ALL
 from tightlift.history.look import Look, Slice
 from tightlift.stats.hypothesis_tests import sample_ratio_p_value, welch_p_value
 
 
 def experiments_table(experiment: Experiment) -> list[Finding]:
-    return [
-        Finding("limits", "fail", message, subject="experiment")
-        if column == "limits"
-        else Finding("experiments_table", "fail", message, subject=column)
-        for column, message in experiment.problems.items()
-    ]
+    found = [Finding("experiments_table", "fail", text, subject=column) for column, text in experiment.problems.items()]
+    if experiment.past_limit:
+        found.append(Finding("limits", "fail", experiment.past_limit, subject="experiment"))
+    return found
 
 
 def is_valid(experiment: Experiment, look: Look) -> bool:
@@ -119,10 +118,10 @@ def covariate_balance(look: Look, control: str) -> list[Finding]:
         arms = [sample.arms[control].total, sample.arms[treatment].total]
         counts, means = np.array([arm.count for arm in arms]), np.array([arm.mean for arm in arms])
         variances = np.array([np.diag(arm.covariance) for arm in arms])
-        for feature, at in zip(sample.covariates, sample.covariate_index, strict=True):
+        for feature, at in zip(look.covariates(), sample.covariate_index, strict=True):
             p_value = welch_p_value(counts, means[:, at], variances[:, at])
             if p_value is not None or (counts.min() > 10 and not np.isclose(*means[:, at])):
-                p_values[plain(feature)].append(p_value or 0.0)
+                p_values[feature.in_words].append(p_value or 0.0)
     tests = sum(map(len, p_values.values()))
     corrected = {name: min(min(own) * tests, 1) for name, own in p_values.items()}
     message = (

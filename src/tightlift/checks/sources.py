@@ -8,7 +8,6 @@ from tightlift.checks.finding import Finding, or_pass
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import listing
-from tightlift.history.schedule import is_within
 
 
 def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: Mapping[str, int]) -> list[Finding]:
@@ -29,7 +28,7 @@ def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: 
 def exposure_dates(experiment: Experiment, exposures_by_day: Mapping[int, int]) -> Iterator[Finding]:
     if experiment.start_date is None and experiment.end_date is None:
         return
-    outside = {day: count for day, count in exposures_by_day.items() if count and not is_within(experiment, day)}
+    outside = {day: count for day, count in exposures_by_day.items() if count and not experiment.holds(day)}
     if not outside:
         yield Finding("exposure_dates", "pass", "Every exposure is within the experiment's dates.", 0)
         return

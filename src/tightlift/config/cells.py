@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from datetime import date
 
+from tightlift.catalogue.variables import ALPHA, PLANNED_UNITS, TARGET_LIFT
 from tightlift.config.days import day_number, day_text
 from tightlift.config.labels import listing, match_label
 
@@ -41,14 +42,14 @@ def read_share(cell: str) -> float:
 
 
 def read_alpha(cell: str) -> float:
-    if not 0 < (alpha := read_share(cell)) <= 0.5:
-        raise ValueError("write a share above 0 and at most 0.5, such as 0.05 or 5%")
+    if not ALPHA.hold(alpha := read_share(cell)):
+        raise ValueError(f"write a share above {ALPHA.above} and at most {ALPHA.at_most}, such as 0.05 or 5%")
     return alpha
 
 
 def read_lift(cell: str) -> float:
     lift = abs(read_share(cell))
-    if lift == 0 or (lift >= 1 and not cell.endswith("%")):
+    if not TARGET_LIFT.hold(lift) or (lift >= 1 and not cell.endswith("%")):
         raise ValueError("write a share such as 0.02, or a percentage with its sign, such as 2%")
     return lift
 
@@ -56,8 +57,10 @@ def read_lift(cell: str) -> float:
 def read_units(cell: str) -> int:
     grouped = re.fullmatch(r"\d{1,3}([,\s_']\d{3})+", cell)
     units = read_number(re.sub(r"\D", "", cell) if grouped else cell)
-    # 10.000 is ten thousand to some and ten to others; a seed turns it into 10.
-    if units < 100 or units != round(units) or re.fullmatch(r"\d{1,3}\.\d{3}", cell):
+    # 10.000 is ten thousand to some and ten to others, and a seed turns it into 10. So a cell, unlike the var,
+    # may not hold a small number.
+    is_ambiguous = units < 100 or re.fullmatch(r"\d{1,3}\.\d{3}", cell)
+    if is_ambiguous or not PLANNED_UNITS.hold(units):
         raise ValueError("write a whole number of at least 100, such as 10000")
     return round(units)
 

@@ -13,20 +13,25 @@ from tightlift.config.settings import Settings
 TypedRow = Mapping[str, str | None]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Experiment:
     id: str
     control: str
     alpha: float
     planned_units: int
-    metrics: list[str]
-    methods: list[str]
+    metrics: tuple[str, ...]
+    methods: tuple[str, ...]
     primary_metric: str
     target_lift: float | None
-    allocation: dict[str, float] | None = None
+    allocation: Mapping[str, float] | None = None
     start_date: int | None = None
     end_date: int | None = None
-    problems: dict[str, str] = field(default_factory=dict)  # by the column at fault
+    problems: Mapping[str, str] = field(default_factory=dict)  # These are by the column at fault.
+    past_limit: str | None = None  # An experiment that is past a limit is not analysed.
+
+    def holds(self, day: int) -> bool:
+        after_start = self.start_date is None or day >= self.start_date
+        return after_start and (self.end_date is None or day <= self.end_date)
 
 
 def _readers(settings: Settings) -> dict[str, Callable[[str], Any]]:
@@ -65,15 +70,15 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
     primary = given.pop("primary_metric", next(iter(metrics), ""))
     methods = {*given.pop("methods", settings.methods), settings.headline, settings.usual_headline}
     defaults: dict[str, Any] = {
-        "control": str(settings.assignments["control"]),
+        "control": str(settings.assignments.control),
         "alpha": settings.alpha,
         "planned_units": settings.planned_units,
         "target_lift": settings.target_lift,
     }
     return Experiment(
         id=experiment_id,
-        metrics=[name for name in settings.metrics if name in metrics or name == primary],
-        methods=[name for name in settings.methods if name in methods],
+        metrics=tuple(name for name in settings.metrics if name in metrics or name == primary),
+        methods=tuple(name for name in settings.methods if name in methods),
         primary_metric=primary,
         problems=problems,
         **(defaults | given),

@@ -4,43 +4,66 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Literal
 
 from tightlift import __version__
+from tightlift.catalogue.layout import RECENT
 from tightlift.config.days import day_number
+from tightlift.config.features import Feature
+from tightlift.config.metrics import Metric
+from tightlift.config.options import AaTests, InExperiment, Planning, Trigger, Tweedie
+from tightlift.config.parsing import parse
+from tightlift.config.sources import Assignments, Fact
 from tightlift.errors import TightliftError
+from tightlift.revision import MEND_HALVES, require_same_revision
 
-Spec = Mapping[str, Any]
 
-ALL = "(all)"
-RECENT = "(recent)"  # the pretend experiment whose units are the planning audience
+@dataclass(frozen=True)
+class FeatureColumn:
+    place: int  # The feature is in the columns x<place> and z<place> of the unit rows.
+    from_events: bool
+
+
+@dataclass(frozen=True)
+class Population:
+    """The units that some metrics count: all of them, or those with a closed window or a known value."""
+
+    number: int
+    present: tuple[Feature, ...]
+    metrics: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Existing:
+    """The SQL names of the tables that earlier runs left, where they exist."""
+
+    moments: str | None = None
+    kept_estimates: str | None = None
 
 
 @dataclass(frozen=True)
 class Settings:
     as_of: str
-    format_version: int
-    stored: Mapping[str, str]  # the history tables that exist, by model name
-    limits: Mapping[str, int]
-    assignments: Spec
-    facts: Mapping[str, Spec]
-    metrics: Mapping[str, Spec]
-    triggers: Mapping[str, Spec]
-    features: Mapping[str, Spec]
-    populations: Mapping[str, Spec]
-    experiments: Spec | None
-    in_experiment: Spec | None
-    aa_tests: Spec | None
-    tweedie: Spec
-    planning: Spec
-    methods: list[str]
+    existing: Existing
+    assignments: Assignments
+    facts: Mapping[str, Fact]
+    metrics: Mapping[str, Metric]
+    triggers: Mapping[str, Trigger]
+    features: Mapping[Feature, FeatureColumn]
+    populations: Mapping[str, Population]
+    lists_experiments: bool
+    in_experiment: InExperiment | None
+    aa_tests: AaTests | None
+    tweedie: Tweedie
+    planning: Planning
+    methods: tuple[str, ...]
     headline: str
     usual_headline: str
     needs_regression: bool
     needs_folds: bool
-    inference: str
+    inference: Literal["sequential", "fixed"]
     correction: str
     alpha: float
     planned_units: int
@@ -49,7 +72,7 @@ class Settings:
     late_days: int
     idle_days: int
     training_units: int
-    rebuild: bool | list[str]
+    rebuild: tuple[str, ...] | bool
 
     @classmethod
     def from_json(cls, text: str) -> Settings:
@@ -57,9 +80,10 @@ class Settings:
         if given["version"] != __version__:
             raise TightliftError(
                 f"tightlift's dbt package is version {given['version']}, but its pip package is {__version__}. "
-                "Point packages.yml and pip at the same revision, then run `dbt deps` and `pip install` again."
+                + MEND_HALVES
             )
-        return cls(**{field.name: given[field.name] for field in fields(cls)})
+        require_same_revision(given["revision"])
+        return parse(cls, given)
 
     @property
     def today(self) -> int:
@@ -67,23 +91,35 @@ class Settings:
 
     @property
     def dated(self) -> bool:
-        return self.assignments["timestamp"] is not None
+        return self.assignments.timestamp is not None
 
     @property
     def clustered(self) -> bool:
-        return self.assignments["cluster"] is not None
+        return self.assignments.cluster is not None
+
+    @property
+    def randomised(self) -> str:
+        """What messages call the things that were assigned to arms."""
+        return "clusters" if self.clustered else "units"
 
     @property
     def candidates(self) -> list[str]:
         """The metrics that may serve as in-experiment covariates."""
         options = self.in_experiment
-        return list(dict.fromkeys([*options["candidates"], *options["trusted"]])) if options else []
+        return list(dict.fromkeys([*options.candidates, *options.trusted])) if options else []
 
-    def trigger_of(self, experiment_id: str) -> Spec | None:
+    def unit_metrics(self, metric: Metric) -> list[Metric]:
+        """The metric itself, or those that it is made of."""
+        return [self.metrics[part.name] for part in metric.parts]
+
+    def is_trained(self, metric: Metric) -> bool:
+        return any(part.prediction == "train" for part in self.unit_metrics(metric))
+
+    def trigger_of(self, experiment_id: str) -> Trigger | None:
         triggers = self.triggers.values() if experiment_id != RECENT else []
-        return next((each for each in triggers if covers(each["experiments"], experiment_id)), None)
+        return next((each for each in triggers if covers(each.experiments, experiment_id)), None)
 
 
-def covers(listed: list[str] | None, experiment_id: str) -> bool:
+def covers(listed: tuple[str, ...] | None, experiment_id: str) -> bool:
     """Whether an optional list of typed ids takes in an experiment."""
     return listed is None or experiment_id.casefold() in {each.strip().casefold() for each in listed}

@@ -9,14 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tightlift.config.settings import ALL
+from tightlift.catalogue.layout import AA_SEGMENT, ALL
+from tightlift.config.features import SIZE, Feature
 from tightlift.stats.clusters import clustered_arm
 from tightlift.stats.moments import Moments
 from tightlift.stats.sample import Arm, Sample
-
-COVARIATE_ROLES = ("covariate:", "pre:", "missing:", "level:")
-SIZE = "size"
-BUCKETS = "(bucket)"
 
 
 class Slice(NamedTuple):
@@ -96,7 +93,7 @@ class Look:
     @property
     def segments(self) -> list[tuple[str, str]]:
         """(segment, value), starting with all units."""
-        found = {(each.segment, each.segment_value) for each in self._groups if each.segment not in (ALL, BUCKETS)}
+        found = {(each.segment, each.segment_value) for each in self._groups if each.segment not in (ALL, AA_SEGMENT)}
         return [(ALL, ALL), *sorted(found)]
 
     def counts(self, where: Slice = EVERYONE) -> dict[str, float]:
@@ -115,6 +112,10 @@ class Look:
             totals[tally.feature] += value
         return dict(totals)
 
+    def covariates(self, where: Slice = EVERYONE) -> list[Feature]:
+        first = next(iter(self._groups.get(where, {}).values()), _Group())
+        return [feature for feature in map(Feature.parse, sorted(first.means)) if feature.is_covariate]
+
     def folds(self, where: Slice) -> Folds:
         groups = self._groups.get(where, {})
         first = next(iter(groups.values()), _Group())
@@ -132,12 +133,12 @@ class Look:
             folds = self.folds(where)
             features = folds.features
             arms = {
-                variant: clustered_arm(list(own.values()), features.index(SIZE))
-                if SIZE in features
+                variant: clustered_arm(list(own.values()), features.index(SIZE.key))
+                if SIZE.key in features
                 else Arm.of(list(own.values()))
                 for variant, own in folds.by_arm.items()
             }
-            covariates = [feature for feature in features if feature.startswith(COVARIATE_ROLES)]
+            covariates = [feature.key for feature in self.covariates(where)]
             self._samples[where] = Sample(features, arms, covariates, self.origin, folds.stored)
         return self._samples[where]
 

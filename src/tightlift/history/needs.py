@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
+from tightlift.catalogue.layout import ALL
 from tightlift.config.experiments import Experiment
-from tightlift.config.settings import ALL, Settings
+from tightlift.config.settings import Settings
 
 
 def needed_metrics(settings: Settings, experiment: Experiment) -> list[str]:
-    """Its own; those that adjust them; and those that later experiments learn from."""
+    """The experiment's own metrics, and any that serve as covariates or belong to a decomposition.
+
+    Those others are stored even where this experiment does not report them, because later experiments learn from them.
+    """
     trigger = settings.trigger_of(experiment.id)
-    names = {*experiment.metrics, *settings.candidates, *(trigger["balance_on"] if trigger else [])}
-    for name, spec in settings.metrics.items():
-        names.update([name, *spec["decompose"]["into"]] if spec["decompose"] else [])
+    names = {*experiment.metrics, *settings.candidates, *(trigger.balance_on if trigger else ())}
+    for metric in settings.metrics.values():
+        names.update([metric.name, *metric.components] if metric.components else [])
     return sorted(names)
 
 
 def skipped(settings: Settings, experiment: Experiment) -> tuple[list[int], list[int]]:
-    """The places of the features, and the numbers of the populations, that it can do without."""
-    specs = [settings.metrics[name] for name in needed_metrics(settings, experiment)]
-    populations = {ALL, *(spec["population"] for spec in specs)}
-    features = {feature for spec in specs for feature in spec["parts"] + spec["prediction_features"]}
-    features.update(feature for name in populations for feature in settings.populations[name]["present"])
+    """The places of the features, and the numbers of the populations, that the experiment can do without."""
+    metrics = [settings.metrics[name] for name in needed_metrics(settings, experiment)]
+    populations = {ALL, *(metric.population for metric in metrics)}
+    features = {feature for metric in metrics for feature in metric.parts + metric.prediction_features}
+    features.update(feature for name in populations for feature in settings.populations[name].present)
     if trigger := settings.trigger_of(experiment.id):
-        features.update([f"trigger:{trigger['name']}", f"probability:{trigger['name']}"])
+        features.update(filter(None, [trigger.feature, trigger.probability]))
     return (
-        [
-            each["place"]
-            for name, each in settings.features.items()
-            if name not in features and each["role"] != "covariate"
-        ],
-        [each["number"] for name, each in settings.populations.items() if name not in populations],
+        [own.place for each, own in settings.features.items() if each not in features and not each.is_covariate],
+        [own.number for name, own in settings.populations.items() if name not in populations],
     )

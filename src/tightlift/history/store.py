@@ -6,6 +6,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from tightlift.catalogue.layout import AA_SEGMENT, ALL, FORMAT_VERSION
 from tightlift.errors import TightliftError
 from tightlift.history.look import COLUMNS, Look, StoredRow
 from tightlift.history.records import Record, StoredLook
@@ -17,15 +18,15 @@ ROWS_PER_READ = 300_000
 EXPERIMENTS_PER_READ = 200
 
 # Conditions for readers that need only part of a look.
-EVERYTHING = "segment != '(bucket)'"
-ALL_UNITS = "segment = '(all)'"
+EVERYTHING = f"segment != '{AA_SEGMENT}'"
+ALL_UNITS = f"segment = '{ALL}'"
 VARIANCES = (
     "(statistic != 'comoment' or feature = other_feature or (feature like 'value:%' and other_feature like 'value:%'))"
 )
-WITH_BUCKETS = "segment in ('(all)', '(bucket)')"
+WITH_BUCKETS = f"segment in ('{ALL}', '{AA_SEGMENT}')"
 
 
-def read_records(warehouse: Warehouse, moments: str, format_version: int) -> dict[str, dict[int, StoredLook]]:
+def read_records(warehouse: Warehouse, moments: str) -> dict[str, dict[int, StoredLook]]:
     rows = warehouse.query(
         "select experiment_id, look, max(format_version), max(detail),"
         " max(case when statistic = 'look' then value end), max(case when statistic = 'checksum' then value end)"
@@ -33,10 +34,10 @@ def read_records(warehouse: Warehouse, moments: str, format_version: int) -> dic
     )
     stored: dict[str, dict[int, StoredLook]] = defaultdict(dict)
     for experiment_id, look, version, record, count, checksum in rows:
-        if version > format_version:
+        if version > FORMAT_VERSION:
             raise TightliftError(
                 f"tightlift__moments holds format {version}, written by a newer tightlift than this one, "
-                f"which reads format {format_version}. Upgrade both packages; nothing has been changed."
+                f"which reads format {FORMAT_VERSION}. Upgrade both packages; nothing has been changed."
             )
         if record is not None and checksum is not None:
             stored[experiment_id][look] = StoredLook(Record(**json.loads(record)), round(count), checksum)

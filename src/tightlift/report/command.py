@@ -55,8 +55,8 @@ def _write(output: Path, experiments: list[str], for_dbt: list[str]) -> None:
     for module in ("altair", "vl_convert"):
         import_extra(module, "report", "The report")
     # Imported late, so that --help is quick and a missing extra is explained.
+    from tightlift.report.connection import selecting
     from tightlift.report.page import render
-    from tightlift.runner import selecting
 
     # Opened first, so that a wrong path is found before the slow part.
     with _replacing(output) as file:

@@ -10,7 +10,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from tightlift.config.settings import ALL, RECENT
+from tightlift.catalogue.layout import ALL, RECENT
 from tightlift.report.reading import Row, Tables
 
 ENDED_ON_SHOW = 3

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from tightlift.config.settings import ALL
+from tightlift.catalogue.layout import ALL
 from tightlift.report.experiments import Experiment
 from tightlift.report.formats import amount, counted, day, lift, percent, series, share, short, whole
 from tightlift.report.glossary import check_title

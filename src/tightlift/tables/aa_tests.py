@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from tightlift.analysis.specs import FROM_MOMENTS, metric_of
+from tightlift.analysis.restating import as_features
 from tightlift.audit import Audit, run_aa_tests
+from tightlift.catalogue.layout import AA_SEGMENT
 from tightlift.config.experiments import Experiment
+from tightlift.config.features import SIZE
 from tightlift.config.labels import match_label
-from tightlift.config.settings import Settings, Spec
-from tightlift.history.look import BUCKETS, SIZE, Look, Slice
+from tightlift.config.options import AaTests
+from tightlift.config.settings import Settings
+from tightlift.history.look import Look, Slice
 from tightlift.history.store import WITH_BUCKETS
-from tightlift.tables.project import Project
+from tightlift.methods import LINEAR
+from tightlift.project.inputs import Project
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -43,30 +47,30 @@ def _rows(project: Project) -> Iterator[Row]:
                 yield from ({**row, "experiment_id": experiment.id} for row in _audit_rows(audit))
 
 
-def _audits(settings: Settings, options: Spec, experiment: Experiment, look: Look) -> Iterator[Audit]:
+def _audits(settings: Settings, options: AaTests, experiment: Experiment, look: Look) -> Iterator[Audit]:
     control = match_label(experiment.control, look.counts())
-    for population, spec in settings.populations.items():
+    for population, counted in settings.populations.items():
         metrics = {
-            name: metric_of(settings.metrics[name])
-            for name in spec["metrics"]
-            if name in options["metrics"]
-            and name in experiment.metrics
-            and settings.metrics[name]["type"] != "quantile"
+            name: as_features(settings.metrics[name])
+            for name in counted.metrics
+            if name in options.metrics and name in experiment.metrics and settings.metrics[name].is_from_moments
         }
-        buckets = look.folds(Slice(population, BUCKETS)).by_arm.get(control or "", {})
-        methods = [
-            method
-            for method in experiment.methods
-            if method in FROM_MOMENTS or (method == "cupac" and any(each.prediction for each in metrics.values()))
-        ]
+        buckets = look.folds(Slice(population, AA_SEGMENT)).by_arm.get(control or "", {})
+        has_prediction = any(each.prediction for each in metrics.values())
+        methods = {
+            method.name: method.slopes
+            for method in LINEAR
+            if method.name in experiment.methods and method.serves_aa_tests
+            if has_prediction or method.requires != "prediction"
+        }
         yield from run_aa_tests(
             {fold - 1: moments for fold, moments in buckets.items()},
             look.sample(Slice(population)),
             metrics,
             methods,
-            splits=options["splits"] if metrics else 0,
+            splits=options.splits if metrics else 0,
             alpha=experiment.alpha,
-            cluster_size=SIZE if settings.clustered else None,
+            cluster_size=SIZE.key if settings.clustered else None,
         )
 
 

@@ -6,17 +6,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from tightlift.analysis.comparisons import Question
-from tightlift.analysis.specs import is_entangled, value_feature
-from tightlift.checks.finding import plain
+from tightlift.analysis.kinship import is_entangled
+from tightlift.analysis.question import Question
+from tightlift.catalogue.layout import ALL
+from tightlift.catalogue.methods import METHODS
+from tightlift.config.features import value_of
 from tightlift.config.labels import match_label
-from tightlift.config.settings import ALL, Settings
+from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, VARIANCES
+from tightlift.project.inputs import Project
+from tightlift.project.lessons import ProjectLessons
 from tightlift.screening import variance_steps
-from tightlift.tables.lessons import ProjectLessons
-from tightlift.tables.project import Project
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -42,19 +44,21 @@ def _rows(project: Project) -> Iterator[Row]:
         control = match_label(experiment.control, arms)
         if control is not None and "in_experiment" in experiment.methods:
             redefined = project.redefined(project.latest[experiment.id])
-            for spec in [settings.metrics[name] for name in experiment.metrics if name not in redefined]:
-                where = Slice(spec["population"])
-                for treatment in sorted(arms.keys() - {control}) if spec["type"] != "quantile" else []:
-                    rows.extend(_steps(Question(settings, experiment, lessons, look, where, spec, control, treatment)))
+            for metric in [settings.metrics[name] for name in experiment.metrics if name not in redefined]:
+                where = Slice(metric.population)
+                for treatment in sorted(arms.keys() - {control}) if metric.is_from_moments else []:
+                    rows.extend(
+                        _steps(Question(settings, experiment, lessons, look, where, metric, control, treatment))
+                    )
         yield from ({**row, "experiment_id": experiment.id} for row in rows)
 
 
 def _known_before(settings: Settings, look: Look) -> Iterator[Row]:
     sample = look.sample()
     own_past = {
-        name for spec in settings.metrics.values() for name in spec["pre_features"] if "cuped" in settings.methods
+        name for metric in settings.metrics.values() for name in metric.pre_features if "cuped" in settings.methods
     }
-    for feature, at in zip(sample.covariates, sample.covariate_index, strict=True):
+    for feature, at in zip(look.covariates(), sample.covariate_index, strict=True):
         if not any(arm.total.comoment[at, at] > 0 for arm in sample.arms.values()):
             used, reason = False, "it does not vary"
         elif settings.needs_regression:
@@ -62,7 +66,7 @@ def _known_before(settings: Settings, look: Look) -> Iterator[Row]:
         else:
             used = feature in own_past
             reason = "cuped uses it for its own metric" if used else "no chosen method is a regression"
-        row = {"metric": ALL, "variant": ALL, "covariate": plain(feature), "kind": "pre-experiment"}
+        row = {"metric": ALL, "variant": ALL, "covariate": feature.in_words, "kind": "pre-experiment"}
         yield {**row, "is_used": used, "reason": reason}
 
 
@@ -71,11 +75,11 @@ def _steps(question: Question) -> Iterator[Row]:
     counts = question.look.counts(question.where)
     if min(counts.get(question.control, 0), counts.get(question.treatment, 0)) >= 2:
         with suppress(Unavailable):
-            for number, step in enumerate(variance_steps(question.contrast("in_experiment")), 1):
+            for number, step in enumerate(variance_steps(question.contrast(METHODS["in_experiment"])), 1):
                 removed = {"variance_removed": step.removed, "total_variance_removed": step.cumulative}
                 steps[step.covariate] = {"step": number, **removed}
 
-    key = {"metric": question.spec["name"], "variant": question.treatment}
+    key = {"metric": question.metric.name, "variant": question.treatment}
     if steps:
         reason = "the first step: the prediction, or else ridge on the pre-experiment covariates"
         yield {
@@ -87,8 +91,8 @@ def _steps(question: Question) -> Iterator[Row]:
             **steps[None],
         }
     for choice in question.lessons.choices(question.experiment.id):
-        step_columns, reason = steps.get(value_feature(choice.covariate), {}), choice.reason
-        if is_entangled(question.settings, question.spec, choice.covariate):
+        step_columns, reason = steps.get(value_of(choice.covariate).key, {}), choice.reason
+        if is_entangled(question.settings, question.metric, choice.covariate):
             reason = "it is the metric itself, or is made from the same events"
         elif choice.used and not step_columns:
             reason = "the method could not be fitted; see the note in tightlift__results"

@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from tightlift.analysis import evidence
-from tightlift.analysis.specs import component_names, decomposition_of
+from tightlift.analysis import teaching
+from tightlift.analysis.restating import component_names, decomposition_of
+from tightlift.catalogue.layout import ALL
 from tightlift.config.labels import match_label
-from tightlift.config.settings import ALL, Spec
+from tightlift.config.metrics import Metric
 from tightlift.decomposition import Description, describe
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look
 from tightlift.history.store import ALL_UNITS
-from tightlift.tables.lessons import ProjectLessons
-from tightlift.tables.project import Project
+from tightlift.project.inputs import Project
+from tightlift.project.lessons import ProjectLessons
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -35,9 +36,9 @@ def decompositions(project: Project) -> Any:
 def _rows(project: Project) -> Iterator[Row]:
     settings, lessons = project.settings, ProjectLessons(project)
     for name in lessons.decomposed:
-        spec = settings.metrics[name]
-        description = describe(lessons.past(None, name), decomposition_of(settings, spec), settings.alpha)
-        for row in _described(spec, description):
+        metric = settings.metrics[name]
+        description = describe(lessons.past(None, name), decomposition_of(settings, metric), settings.alpha)
+        for row in _described(metric, description):
             yield {**row, "experiment_id": ALL, "variant": ALL}
     for look in project.looks(project.latest.values() if lessons.decomposed else [], ALL_UNITS):
         experiment = project.experiments[look.experiment_id]
@@ -52,22 +53,22 @@ def _rows(project: Project) -> Iterator[Row]:
                         yield {**row, "experiment_id": experiment.id, "variant": treatment}
 
 
-def _weights(lessons: ProjectLessons, spec: Spec, look: Look, control: str, treatment: str) -> Iterator[Row]:
+def _weights(lessons: ProjectLessons, metric: Metric, look: Look, control: str, treatment: str) -> Iterator[Row]:
     try:
-        components = evidence.components(lessons.settings, spec, look, control, treatment)
+        components = teaching.components(lessons.settings, metric, look, control, treatment)
     except Unavailable as reason:
         yield {
-            "metric": spec["name"],
+            "metric": metric.name,
             "method": "difference",
             "component": WHOLE,
             "note": f"No weights: {reason}.",
         }
         return
-    prior, decomposition = lessons.prior(look.experiment_id, spec["name"]), components.decomposition
-    if not isinstance(prior, str):
+    prior, decomposition = lessons.prior(look.experiment_id, metric.name), components.decomposition
+    if not isinstance(prior, Unavailable):
         decomposition = replace(decomposition, effect_covariance=prior.covariance.tolist())
-    for row in _described(spec, describe([], decomposition, noise=components.covariance)):
-        if isinstance(prior, str):
+    for row in _described(metric, describe([], decomposition, noise=components.covariance)):
+        if isinstance(prior, Unavailable):
             yield {**row, "experiments_used": 0, "note": f"No effect covariance: {prior}."}
         else:
             yield {
@@ -77,8 +78,8 @@ def _weights(lessons: ProjectLessons, spec: Spec, look: Look, control: str, trea
             }
 
 
-def _described(spec: Spec, description: Description) -> Iterator[Row]:
-    key = {"metric": spec["name"], "experiments_used": description.experiments}
+def _described(metric: Metric, description: Description) -> Iterator[Row]:
+    key = {"metric": metric.name, "experiments_used": description.experiments}
     whole = description.whole
     yield {
         **key,
@@ -90,13 +91,13 @@ def _described(spec: Spec, description: Description) -> Iterator[Row]:
         "note": _sentence(whole.note),
     }
     for method, weighting in description.methods.items():
-        for place, (name, own) in enumerate(zip(component_names(spec), description.components, strict=True)):
+        for position, (name, own) in enumerate(zip(component_names(metric), description.components, strict=True)):
             yield {
                 **key,
                 **vars(own),
                 "method": method,
                 "component": name,
-                "weight": weighting.weights[place] if weighting.weights else None,
+                "weight": weighting.weights[position] if weighting.weights else None,
                 "method_share_significant": weighting.share_significant,
                 "note": _sentence(weighting.note or own.note),
             }

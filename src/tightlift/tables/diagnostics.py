@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from tightlift.catalogue.layout import RECENT
 from tightlift.checks import assumptions, data_quality, randomisation, sources
 from tightlift.checks.finding import Finding
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
-from tightlift.config.settings import RECENT
 from tightlift.history.look import Look
 from tightlift.history.store import ALL_UNITS, EVERYTHING, VARIANCES
-from tightlift.tables.lessons import ProjectLessons
-from tightlift.tables.project import Project
+from tightlift.project.inputs import Project
+from tightlift.project.lessons import ProjectLessons
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -69,7 +69,7 @@ def _of_inputs(project: Project, experiment: Experiment, unusable_events: dict[s
     looks = project.published.get(experiment.id, [])
     if frozen := sum(each.state == "frozen" for each in looks):
         yield sources.expired_source(frozen, frozen < len(looks))
-    if experiment.id not in project.latest and "limits" not in experiment.problems:
+    if experiment.id not in project.latest and not experiment.past_limit:
         listed = {key.casefold() for key in project.experiments}
         unlisted = [key for key in project.exposure_days if key is not None and key not in listed]
         yield sources.no_units([] if days else difflib.get_close_matches(experiment.id.casefold(), unlisted))

@@ -3,31 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from tightlift import __version__
 from tightlift.analysis.results import result_rows
+from tightlift.catalogue.layout import RECENT, RESULT_COLUMNS
+from tightlift.checks.randomisation import is_valid
 from tightlift.config.days import day_text
-from tightlift.config.settings import RECENT
-from tightlift.history.records import digest
-from tightlift.tables.lessons import ProjectLessons
-from tightlift.tables.project import Project, Published
+from tightlift.config.settings import Existing
+from tightlift.history.definitions import digest
+from tightlift.project.inputs import Project, Published
+from tightlift.project.lessons import ProjectLessons
+from tightlift.revision import revision
 from tightlift.warehouse import Row, Schema
 
-TEXTS = ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of", "control"]
-NUMBERS = [
-    *("mean_control", "mean_treatment"),
-    *(f"{of}{part}" for of in ("effect", "lift") for part in ("", "_se", "_low", "_high", "_seq_low", "_seq_high")),
-    *("p_value", "seq_p_value", "adjusted_p_value", "variance_reduction"),
-    *("probability_positive", "undecomposed_lift", "undecomposed_lift_se"),
-    *("triggered_share", "triggered_effect", "triggered_effect_se"),
-]
-SCHEMA: Schema = {
-    **dict.fromkeys([*TEXTS, "better", "verdict", "assumption", "note", "fingerprint"], "text"),
-    **dict.fromkeys(["is_headline", "is_primary", "is_future"], "boolean"),
-    **dict.fromkeys(NUMBERS, "double"),
-    **dict.fromkeys(["n_control", "n_treatment", "look"], "bigint"),
-}
+SCHEMA: Schema = {**RESULT_COLUMNS, "look": "bigint", "fingerprint": "text", "is_future": "boolean"}
 INCOMPLETE = "Some of this experiment's source data had expired; see expired_source in the diagnostics."
 
 
@@ -37,7 +27,8 @@ def estimates(project: Project) -> Any:
 
 def _rows(project: Project) -> Iterator[Row]:
     settings, lessons, kept = project.settings, ProjectLessons(project), _kept(project)
-    of_settings = digest(__version__, vars(settings) | {"as_of": None, "stored": None, "rebuild": None})
+    # The revision is in every fingerprint, so a change to the estimators reaches all stored looks.
+    of_settings = digest(revision(), replace(settings, as_of="", existing=Existing(), rebuild=False))
     stale: list[tuple[Published, dict[str, Any], list[str]]] = []
     for experiment_id, looks in project.published.items():
         if experiment_id == RECENT:
@@ -58,12 +49,20 @@ def _rows(project: Project) -> Iterator[Row]:
 
     for (each, marker, cautions), look in zip(stale, project.looks([each for each, *_ in stale]), strict=True):
         experiment = project.experiments[each.experiment_id]
-        for row in result_rows(settings, experiment, lessons, look, project.redefined(each), cautions):
+        for row in result_rows(
+            settings,
+            experiment,
+            lessons,
+            look,
+            is_valid=is_valid(experiment, look),
+            redefined=project.redefined(each),
+            cautions=cautions,
+        ):
             yield {**row, **marker}
 
 
 def _kept(project: Project) -> set[tuple[Any, ...]]:
-    table = project.settings.stored.get("int_tightlift__kept_estimates")
+    table = project.settings.existing.kept_estimates
     return set(
         project.warehouse.query(f"select distinct experiment_id, look, fingerprint from {table}") if table else []
     )

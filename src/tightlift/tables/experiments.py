@@ -6,15 +6,15 @@ import json
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
+from tightlift.catalogue.variables import LIMITS
 from tightlift.config.cells import as_typed
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
-from tightlift.config.settings import RECENT
-from tightlift.history.schedule import is_within
-from tightlift.tables.project import Project
+from tightlift.project.inputs import Project
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -27,22 +27,11 @@ SCHEMA: Schema = {
     "primary_metric": "text",
     "parsed": "text",
 }
-TYPED_COLUMNS = [
-    *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha"),
-    *("metrics", "methods", "primary_metric", "target_lift"),
-]
 NO_ID = "(no id)"
 
 
 def experiments(project: Project) -> Any:
     return project.warehouse.table(SCHEMA, (_row(project, each) for each in _experiments(project)))
-
-
-def exposure_days(project: Project, experiment: Experiment) -> list[int]:
-    """The days with a usable exposure, within the experiment's dates."""
-    rows = project.exposure_days.get(experiment.id.casefold(), [])
-    days = {row.exposed_day for row in rows if row.usable and row.exposed_day is not None}
-    return sorted(day for day in days if not project.settings.dated or is_within(experiment, day))
 
 
 def _experiments(project: Project) -> Iterator[Experiment]:
@@ -59,43 +48,41 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             spellings[key] = experiment_id
 
     listed: dict[str, list[TypedRow]] = defaultdict(list)
-    for row in project.read_named("typed", TYPED_COLUMNS):
+    for row in project.read_named("typed", EXPERIMENT_COLUMNS):
         cells = {column: unicodedata.normalize("NFC", cell or "").strip() or None for column, cell in row.items()}
         if any(cells.values()):
             typed_id = as_typed(cells["experiment_id"] or NO_ID)
             listed[typed_id.casefold()].append(cells | {"experiment_id": typed_id})
 
-    for key in sorted(listed if settings.experiments else spellings) if settings.metrics else []:
+    for key in sorted(listed if settings.lists_experiments else spellings) if settings.metrics else []:
         rows = listed.get(key, [])
         experiment = read_experiment(settings, spellings.get(key) or str(rows[0]["experiment_id"]), rows)
         if experiment.id == NO_ID:
             filled = [cell for column, cell in rows[0].items() if cell and column != "experiment_id"]
-            experiment.problems["experiment_id"] = f"The row with '{as_typed(filled[0])}' has no experiment_id."
-        experiment.problems |= _past_limits(project, experiment)
-        yield experiment
-    if settings.planning["audience"] is not None:
-        recent = read_experiment(settings, RECENT)
-        recent.control = "control"
-        yield recent
+            problem = f"The row with '{as_typed(filled[0])}' has no experiment_id."
+            experiment = replace(experiment, problems={**experiment.problems, "experiment_id": problem})
+        yield replace(experiment, past_limit=_past_limit(project, experiment))
+    if settings.planning.audience is not None:
+        yield replace(read_experiment(settings, RECENT), control="control")
 
 
-def _past_limits(project: Project, experiment: Experiment) -> dict[str, str]:
-    limits, days = project.settings.limits, exposure_days(project, experiment)
+def _past_limit(project: Project, experiment: Experiment) -> str | None:
+    days = project.usable_days(experiment)
     arms = max((row.arms for row in project.exposure_days.get(experiment.id.casefold(), [])), default=0)
-    if arms > limits["arms"]:
+    if arms > LIMITS.arms:
         advice = "Check that `variant` names the right column."
-        return {"limits": f"It has {arms:,} arms, past the limit of {limits['arms']}. {advice}"}
+        return f"It has {arms:,} arms, past the limit of {LIMITS.arms}. {advice}"
     last_day = days[-1] if days and experiment.end_date is None else experiment.end_date
-    if days and last_day and (length := min(last_day, project.settings.today) - days[0] + 1) > limits["days"]:
+    if days and last_day and (length := min(last_day, project.settings.today) - days[0] + 1) > LIMITS.days:
         advice = "Give it a start_date and an end_date."
-        return {"limits": f"It spans {length:,} days, past the limit of {limits['days']:,}. {advice}"}
-    return {}
+        return f"It spans {length:,} days, past the limit of {LIMITS.days:,}. {advice}"
+    return None
 
 
 def _row(project: Project, experiment: Experiment) -> Row:
     settings = project.settings
     looks = [day for day, look in project.stored.get(experiment.id, {}).items() if look.rows and day]
-    start = experiment.start_date or min(exposure_days(project, experiment) + looks, default=None)
+    start = experiment.start_date or min(project.usable_days(experiment) + looks, default=None)
     return {
         "experiment_id": experiment.id,
         "start_date": day_text(start) if settings.dated and start is not None else None,

@@ -6,15 +6,19 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from tightlift.analysis.comparisons import methods_for
-from tightlift.analysis.specs import is_entangled, is_trained, value_feature
+from tightlift.analysis.choosing import fits_for
+from tightlift.analysis.kinship import is_entangled
+from tightlift.catalogue.layout import ALL, RECENT
 from tightlift.config.experiments import Experiment
+from tightlift.config.features import keys, value_of
 from tightlift.config.labels import match_label
-from tightlift.config.settings import ALL, RECENT, Settings, Spec
+from tightlift.config.metrics import Metric
+from tightlift.config.options import Trigger
+from tightlift.config.settings import Settings
 from tightlift.fitting import Column, InWarehouse, Job, TrainedJob, TweedieJob, Units, fit_all
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, LookKey, read_looks
-from tightlift.tables.project import Project
+from tightlift.project.inputs import Project
 from tightlift.triggers import BothArmsJob, OneSidedJob, Weighting
 from tightlift.warehouse import Row, Schema
 
@@ -39,7 +43,7 @@ def _rows(project: Project) -> Iterator[Row]:
     fitted = {
         key
         for key, experiment in project.experiments.items()
-        if key != RECENT and any(_kinds(settings, experiment, settings.metrics[name]) for name in experiment.metrics)
+        if key != RECENT and any(fits_for(settings, experiment, settings.metrics[name]) for name in experiment.metrics)
     }
     if not fitted:
         return
@@ -51,7 +55,7 @@ def _rows(project: Project) -> Iterator[Row]:
     ):
         columns[experiment_id, number][feature] = Column(f"z{place}", shift)
 
-    source = InWarehouse(warehouse, project.name("design"), warehouse.fence)
+    source = InWarehouse(warehouse, project.name("design"), warehouse.engine.fence)
     pending: list[tuple[Row, Job]] = []
 
     def finish() -> Iterator[Row]:
@@ -68,54 +72,42 @@ def _rows(project: Project) -> Iterator[Row]:
     yield from finish()
 
 
-def _kinds(settings: Settings, experiment: Experiment, spec: Spec) -> set[str]:
-    of_method = {
-        "tweedie": "tweedie",
-        "two_step": "tweedie",
-        "trigger_dilute": "triggered",
-        "trigger_two_sided": "triggered",
-        "trigger_one_sided": "one_sided",
-        "cupac": "trained" if is_trained(settings, spec) else "",
-    }
-    return {kind for method in methods_for(settings, experiment, spec, True) if (kind := of_method.get(method))}
-
-
 def _jobs(
     settings: Settings, experiment: Experiment, look: Look, columns: dict[str, Column]
 ) -> Iterator[tuple[Row, Job]]:
-    trigger = settings.trigger_of(experiment.id) or {}
+    trigger = settings.trigger_of(experiment.id)
     for name in experiment.metrics:
-        spec = settings.metrics[name]
-        sample, parts = look.sample(Slice(spec["population"])), spec["parts"]
+        metric = settings.metrics[name]
+        sample, parts = look.sample(Slice(metric.population)), keys(metric.parts)
         control = match_label(experiment.control, sample.arms)
         if control is None or len(sample.arms) < 2:
             continue
-        present = settings.populations[spec["population"]]["present"]
+        present = keys(settings.populations[metric.population].present)
         units = Units(experiment.id, look.number, sample, columns, present, settings.clustered)
         key = {
             "experiment_id": experiment.id,
             "look": look.number,
-            "population": spec["population"],
+            "population": metric.population,
             "feature": name,
         }
 
-        for kind in sorted(_kinds(settings, experiment, spec)):
+        for kind in sorted(fits_for(settings, experiment, metric)):
             row = key | {"statistic": kind, "variant": ALL}
             if kind == "tweedie":
-                yield row, TweedieJob(units, parts[0], settings.tweedie["power"])
+                yield row, TweedieJob(units, parts[0], settings.tweedie.power)
             elif kind == "trained":
-                further = [each for each in map(value_feature, settings.candidates) if each not in parts]
+                further = [each.key for each in map(value_of, settings.candidates) if each not in metric.parts]
                 yield row, TrainedJob(units, parts, further, settings.training_units)
-            elif kind == "triggered":
-                yield row, BothArmsJob(units, parts, f"trigger:{trigger['name']}", trigger["residualise"])
-            else:
-                options = _weighting(settings, spec, trigger), trigger["residualise"], trigger["variance"]
+            elif trigger and kind == "triggered":
+                yield row, BothArmsJob(units, parts, trigger.feature.key, trigger.residualise)
+            elif trigger:
+                options = _weighting(settings, metric, trigger), trigger.residualise, trigger.variance
                 for treatment in sorted(sample.arms.keys() - {control}):
-                    job = OneSidedJob(units, parts, f"trigger:{trigger['name']}", control, treatment, *options)
+                    job = OneSidedJob(units, parts, trigger.feature.key, control, treatment, *options)
                     yield row | {"variant": treatment}, job
 
 
-def _weighting(settings: Settings, spec: Spec, trigger: Spec) -> Weighting:
-    probability = f"probability:{trigger['name']}" if trigger["weight_column"] else None
-    balance_on = [value_feature(name) for name in trigger["balance_on"] if not is_entangled(settings, spec, name)]
-    return Weighting(trigger["weights"], probability, tuple(balance_on), trigger["trim"] and tuple(trigger["trim"]))
+def _weighting(settings: Settings, metric: Metric, trigger: Trigger) -> Weighting:
+    probability = trigger.probability.key if trigger.probability else None
+    balance_on = [value_of(name).key for name in trigger.balance_on if not is_entangled(settings, metric, name)]
+    return Weighting(trigger.weights, probability, tuple(balance_on), trigger.trim)

@@ -8,17 +8,20 @@ from dataclasses import replace
 from typing import Any
 
 from tightlift.analysis.plans import Outlook, arrivals_of
-from tightlift.analysis.specs import FROM_MOMENTS, metric_of
+from tightlift.analysis.restating import as_features
+from tightlift.catalogue.layout import RECENT
+from tightlift.catalogue.methods import DIFFERENCE, METHODS
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
-from tightlift.config.settings import RECENT, Settings, Spec
-from tightlift.errors import Unavailable
+from tightlift.config.metrics import Metric
+from tightlift.config.settings import Settings
+from tightlift.errors import Unavailable, attempt
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS
-from tightlift.methods import LINEAR_METHODS
-from tightlift.stats.adjustment import compare
+from tightlift.methods import LINEAR
+from tightlift.project.inputs import Project
+from tightlift.stats.adjustment import LinearMethod, compare
 from tightlift.stats.sample import Contrast
-from tightlift.tables.project import Project
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -33,7 +36,8 @@ SCHEMA: Schema = {
     "note": "text",
 }
 RESULT_COLUMNS = ["experiment_id", "metric", "variant", "method", "n_control", "n_treatment", "lift_se"]
-NO_AUDIENCE = "before launch, a plan needs tightlift__planning.audience, and recent events in it"
+NO_AUDIENCE = Unavailable("before launch, a plan needs tightlift__planning.audience, and recent events in it")
+UNDATED = Unavailable("assignments have no timestamp")
 
 
 def planning(project: Project) -> Any:
@@ -42,14 +46,15 @@ def planning(project: Project) -> Any:
 
 def _launched(project: Project) -> Iterator[Row]:
     results = defaultdict(list)
-    for row in project.read_named("results", RESULT_COLUMNS, f"{ALL_UNITS} and method != 'ana_bayes'"):
-        results[row["experiment_id"]].append(row)
+    for row in project.read_named("results", RESULT_COLUMNS, ALL_UNITS):
+        if not METHODS[row["method"]].is_posterior:
+            results[row["experiment_id"]].append(row)
     for look in project.looks(project.latest.values(), f"{ALL_UNITS} and statistic in ('count', 'arrivals')"):
         experiment, rows = project.experiments[look.experiment_id], results[look.experiment_id]
         units = sum(look.tallies("arrivals").values())
         dated = project.settings.dated
-        arrivals = arrivals_of(look, project.latest[experiment.id].day) if dated else "assignments have no timestamp"
-        plain = {(row["metric"], row["variant"]): row["lift_se"] for row in rows if row["method"] == "difference"}
+        arrivals = arrivals_of(look, project.latest[experiment.id].day) if dated else UNDATED
+        plain = {(row["metric"], row["variant"]): row["lift_se"] for row in rows if row["method"] == DIFFERENCE}
         for row in rows:
             row |= {"units": units, "target_lift": experiment.target_lift}
             if row["lift_se"] is None:
@@ -67,15 +72,15 @@ def _before_launch(project: Project) -> Iterator[Row]:
     units = sum(look.tallies("arrivals").values()) if look else 0
     arrivals = arrivals_of(look, settings.today) if look else NO_AUDIENCE
     for experiment in project.experiments.values():
-        if experiment.id in project.latest or experiment.problems:
+        if experiment.id in project.latest or experiment.problems or experiment.past_limit:
             continue
-        outlook = Outlook(experiment, units, arrivals, rehearsed_days=settings.planning["days"])
+        outlook = Outlook(experiment, units, arrivals, rehearsed_days=settings.planning.days)
         for name in experiment.metrics:
             errors = _lift_errors(settings, experiment, settings.metrics[name], look)
             for variant, (control_share, own_share) in _shares(experiment).items():
                 # The errors are those of two arms that each hold all the units.
                 scale = ((1 / control_share + 1 / own_share) / 2) ** 0.5
-                plain = errors.get("difference")
+                plain = errors.get(DIFFERENCE)
                 for method, error in errors.items():
                     row = {
                         "experiment_id": experiment.id,
@@ -83,7 +88,7 @@ def _before_launch(project: Project) -> Iterator[Row]:
                         "variant": variant,
                         "method": method,
                     }
-                    if isinstance(error, str):
+                    if isinstance(error, Unavailable):
                         plan = {"note": f"No plan: {error}."}
                     else:
                         plain_se = plain * scale if isinstance(plain, float) else None
@@ -101,22 +106,24 @@ def _shares(experiment: Experiment) -> dict[str, tuple[float, float]]:
     return {arm: (allocation[control] / total, own / total) for arm, own in allocation.items() if arm != control}
 
 
-def _lift_errors(settings: Settings, experiment: Experiment, spec: Spec, look: Look | None) -> dict[str, float | str]:
-    methods = [method for method in experiment.methods if method in FROM_MOMENTS]
+def _lift_errors(
+    settings: Settings, experiment: Experiment, metric: Metric, look: Look | None
+) -> dict[str, float | Unavailable]:
+    methods = {each.name: each.slopes for each in LINEAR if each.serves_plans and each.name in experiment.methods}
     if look is None:
         return dict.fromkeys(methods, NO_AUDIENCE)
-    if spec["type"] == "quantile" or not all(settings.features[part]["from_events"] for part in spec["parts"]):
-        return dict.fromkeys(methods[:1], "before launch, only means and ratios over facts can be planned")
-    sample = look.sample(Slice(spec["population"]))
+    if not metric.is_from_moments or not all(settings.features[part].from_events for part in metric.parts):
+        reason = Unavailable("before launch, only means and ratios over facts can be planned")
+        return dict.fromkeys(list(methods)[:1], reason)
+    sample = look.sample(Slice(metric.population))
     if "control" not in sample.arms or sample.arms["control"].units < 2:
-        return dict.fromkeys(methods, "too few recent units have a value; raise tightlift__planning.days")
+        return dict.fromkeys(methods, Unavailable("too few recent units have a value; raise tightlift__planning.days"))
     twins = replace(sample, arms=dict.fromkeys(["control", "treatment"], sample.arms["control"]))
 
-    def error(method: str) -> float | str:
-        try:
-            found = compare(Contrast(twins, metric_of(spec), "control", "treatment"), LINEAR_METHODS[method])
-            return float(found.lift()[1]) or "the metric does not vary"
-        except Unavailable as reason:
-            return str(reason)
+    def error(slopes: LinearMethod) -> float:
+        _, lift_se = compare(Contrast(twins, as_features(metric), "control", "treatment"), slopes).lift()
+        if not lift_se:
+            raise Unavailable("the metric does not vary")
+        return float(lift_se)
 
-    return {method: error(method) for method in methods}
+    return {name: attempt(error, slopes) for name, slopes in methods.items()}

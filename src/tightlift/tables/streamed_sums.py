@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
+from tightlift.catalogue.engines import DUCKDB
+from tightlift.catalogue.layout import GROUP_KEYS, PAIR_RADIX
+from tightlift.config.parsing import parse
 from tightlift.stats.moments import Array
-from tightlift.warehouse.native import DuckDB
 
-KEYS = "experiment_id, look, segment, segment_value, variant, fold"
-RADIX = 10_000  # as in the macro pair_slot
+KEYS = ", ".join(GROUP_KEYS)
 NUMBERS_PER_BATCH = 4_000_000
 NO_ROWS = (
     "select '' as population, '' as experiment_id, 0::bigint as look, '' as segment, '' as segment_value,"
@@ -21,29 +22,41 @@ NO_ROWS = (
 )
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """A plan of the macro moment_plans, with the SQL of its rows and of its sums."""
+
+    population: str
+    shared: tuple[int, ...]
+    places: tuple[int, ...]
+    pairs: tuple[tuple[int, ...], ...]
+    rows_sql: str
+    in_sql: str
+
+
 def streamed_sums(session: Any, plans: Any) -> Any:
     queries = [NO_ROWS]
     for number, (text,) in enumerate(plans.fetchall()):
-        plan = json.loads(text)
-        sums = plan["in_sql"]
+        plan = parse(_Plan, json.loads(text))
+        sums = plan.in_sql
         if find_spec("pyarrow"):
             session.register(f"tightlift_streamed_{number}", _stream(session, plan))
             sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_streamed_{number}"
-        queries.append(f"select {DuckDB(session).text(plan['population'])}, * from ({sums})")
+        queries.append(f"select {DUCKDB.quoted(plan.population)}, * from ({sums})")
     return session.sql(" union all ".join(queries))
 
 
 class _Products:
     """The sums that a plan asks for, from a block whose rows are 1, the shared features, and the rest."""
 
-    def __init__(self, plan: Mapping[str, Any]) -> None:
-        self.shared = 1 + len(plan["shared"])
-        self.places = np.array([0, *plan["shared"], *sorted(set(plan["places"]) - set(plan["shared"]))])
+    def __init__(self, plan: _Plan) -> None:
+        self.shared = 1 + len(plan.shared)
+        self.places = np.array([0, *plan.shared, *sorted(set(plan.places) - set(plan.shared))])
         row_of = {place: row for row, place in enumerate(self.places)}
-        self.pairs = [(row_of[one], row_of[other]) for one, other in plan["pairs"]]
+        self.pairs = [(row_of[one], row_of[other]) for one, other in plan.pairs]
         self.upper = np.triu_indices(self.shared, m=len(self.places))
         ends = self.places[np.concatenate([np.transpose(self.upper), np.reshape(self.pairs, (-1, 2))]).astype(int)]
-        self.slots = ends.min(axis=1) * RADIX + ends.max(axis=1)
+        self.slots = ends.min(axis=1) * PAIR_RADIX + ends.max(axis=1)
 
     def of(self, block: Array) -> Array:
         shared, rest = block[: self.shared], block[self.shared :]
@@ -51,31 +64,33 @@ class _Products:
         return np.concatenate([dense[self.upper], [block[one] @ block[other] for one, other in self.pairs]])
 
 
-def _stream(session: Any, plan: Mapping[str, Any]) -> Any:
-    """An Arrow table with a row for each cell: its keys, and lists of slots and amounts."""
+def _stream(session: Any, plan: _Plan) -> Any:
+    """An Arrow table with a row for each group: its keys, and lists of slots and amounts."""
     import pyarrow as pa
 
     products = _Products(plan)
     columns = ", ".join(f"z{place}" for place in products.places[1:])
     session.execute("set streaming_buffer_size = '128MB'")
-    result = session.sql(f"select hash({KEYS}) as cell, struct_pack({KEYS}) as keys, {columns} from {plan['cells']}")
+    result = session.sql(
+        f"select hash({KEYS}) as group_hash, struct_pack({KEYS}) as keys, {columns} from {plan.rows_sql}"
+    )
     batches = result.to_arrow_reader(NUMBERS_PER_BATCH // len(products.places))
     keys: dict[int, Any] = {}
     totals: dict[int, Array] = {}
     for batch in batches:
-        cells = batch["cell"].to_numpy()
-        order = np.argsort(cells, kind="stable")
-        block = np.empty((len(products.places), len(cells)))
+        groups = batch["group_hash"].to_numpy()
+        order = np.argsort(groups, kind="stable")
+        block = np.empty((len(products.places), len(groups)))
         block[0] = 1
         for row, column in enumerate(batch.columns[2:], 1):
             # A feature that the experiment skips is NULL throughout; its sums are never read.
             values = column.fill_null(0) if column.null_count else column
             np.take(values.to_numpy(), order, out=block[row], mode="clip")
-        found, starts = np.unique(cells[order], return_index=True)
-        for cell, start, end in zip(found.tolist(), starts, [*starts[1:], len(cells)], strict=True):
-            if cell not in keys:
-                keys[cell] = batch["keys"][order[start]].as_py()
-            totals[cell] = totals.get(cell, 0) + products.of(block[:, start:end])
+        found, starts = np.unique(groups[order], return_index=True)
+        for group, start, end in zip(found.tolist(), starts, [*starts[1:], len(groups)], strict=True):
+            if group not in keys:
+                keys[group] = batch["keys"][order[start]].as_py()
+            totals[group] = totals.get(group, 0) + products.of(block[:, start:end])
 
     table = pa.Table.from_struct_array(pa.array(list(keys.values()), batches.schema.field("keys").type))
     table = table.append_column("slots", pa.array([products.slots] * len(keys), pa.list_(pa.int32())))

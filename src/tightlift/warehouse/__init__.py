@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from tightlift.catalogue.layout import Schema
 from tightlift.errors import TightliftError
-from tightlift.warehouse.base import Row, Schema, Warehouse
+from tightlift.warehouse.base import Row, Warehouse
 
 __all__ = ["Row", "Schema", "Warehouse", "connect"]
 

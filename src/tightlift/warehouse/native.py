@@ -6,19 +6,21 @@ import uuid
 from collections.abc import Sequence
 from typing import Any
 
-from tightlift.warehouse.base import Cells, Schema, SparkDialect, Warehouse
+from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, DUCKDB, SNOWFLAKE
+from tightlift.catalogue.layout import Schema
+from tightlift.warehouse.base import Values, Warehouse, spark_columns
 
 PANDAS_TYPES = {"text": "string", "bigint": "Int64", "double": "Float64", "boolean": "boolean"}
 
 
-def _frame(schema: Schema, rows: list[Cells]) -> Any:
+def _frame(schema: Schema, rows: list[Values]) -> Any:
     import pandas as pd
 
     columns = zip(*rows, strict=True) if rows else [()] * len(schema)
     return pd.DataFrame(
         {
-            name: pd.array(cells, dtype=PANDAS_TYPES[kind])
-            for (name, kind), cells in zip(schema.items(), columns, strict=True)
+            name: pd.array(values, dtype=PANDAS_TYPES[kind])
+            for (name, kind), values in zip(schema.items(), columns, strict=True)
         }
     )
 
@@ -28,25 +30,23 @@ def _view_name() -> str:
 
 
 class DuckDB(Warehouse):
-    def __init__(self, session: Any) -> None:
-        self.session = session
+    engine = DUCKDB
 
-    def query(self, sql: str) -> list[Cells]:
+    def query(self, sql: str) -> list[Values]:
         return self.session.execute(sql).fetchall()
 
     def name(self, ref: Any) -> str:
         return f"({ref.sql_query()})"
 
-    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+    def _table(self, schema: Schema, rows: list[Values]) -> Any:
         casts = ", ".join(f"cast({name} as {kind}) as {name}" for name, kind in schema.items())
         return self.session.from_df(_frame(schema, rows)).select(casts)
 
 
-class PySpark(SparkDialect):
-    def __init__(self, session: Any) -> None:
-        self.session = session
+class PySpark(Warehouse):
+    engine = DATABRICKS
 
-    def query(self, sql: str) -> list[Cells]:
+    def query(self, sql: str) -> list[Values]:
         return [tuple(row) for row in self.session.sql(sql).collect()]
 
     def name(self, ref: Any) -> str:
@@ -54,23 +54,20 @@ class PySpark(SparkDialect):
         ref.createOrReplaceTempView(name)
         return name
 
-    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
-        return self.session.createDataFrame(rows, self.columns(schema))
+    def _table(self, schema: Schema, rows: list[Values]) -> Any:
+        return self.session.createDataFrame(rows, spark_columns(schema))
 
 
 class Snowpark(Warehouse):
-    backslash_escapes = True
+    engine = SNOWFLAKE
 
-    def __init__(self, session: Any) -> None:
-        self.session = session
-
-    def query(self, sql: str) -> list[Cells]:
+    def query(self, sql: str) -> list[Values]:
         return [tuple(row) for row in self.session.sql(sql).collect()]
 
     def name(self, ref: Any) -> str:
         return ref.table_name
 
-    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+    def _table(self, schema: Schema, rows: list[Values]) -> Any:
         from snowflake.snowpark import types
 
         of_kind = {
@@ -84,21 +81,17 @@ class Snowpark(Warehouse):
 
 
 class BigFrames(Warehouse):
-    double = "float64"
-    backslash_escapes = True
+    engine = BIGQUERY
 
-    def __init__(self, session: Any) -> None:
-        self.session = session
-
-    def query(self, sql: str) -> list[Cells]:
+    def query(self, sql: str) -> list[Values]:
         return [tuple(row.values()) for row in self.session.bqclient.query(sql).result()]
 
     def name(self, ref: Any) -> str:
         return f"({ref.sql})"
 
     def select_values(self, names: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-        structs = (", ".join(f"{cell} as {name}" for cell, name in zip(row, names, strict=True)) for row in rows)
+        structs = (", ".join(f"{value} as {name}" for value, name in zip(row, names, strict=True)) for row in rows)
         return f"select * from unnest([{', '.join(f'struct({each})' for each in structs)}])"
 
-    def _table(self, schema: Schema, rows: list[Cells]) -> Any:
+    def _table(self, schema: Schema, rows: list[Values]) -> Any:
         return self.session.read_pandas(_frame(schema, rows))

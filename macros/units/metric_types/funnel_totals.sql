@@ -1,5 +1,5 @@
 {#- Each step keeps the units that took it no earlier than the step before, and when they first did. -#}
-{% macro funnel_stream(settings, facts, feature) %}
+{% macro funnel_totals(settings, facts, feature) %}
     {% set kept = ['experiment_number', 'unit_id', 'exposed_at', 'exposed_day', 'first_look_day', 'last_look_day'] %}
     {% set reached = namespace(units='units') %}
     {% for step in feature.metric.steps %}

@@ -1,16 +1,16 @@
 {#-
-    A stream is a query of (experiment_number, unit_id, on_day) and feature columns that add up over days.
-    Metrics that are sums over events share one stream for each fact, and so one scan of it.
+    Queries of (experiment_number, unit_id, on_day) and feature columns that add up over days.
+    Metrics that are sums over events share one query for each fact, and so one scan of it.
 -#}
-{% macro event_streams(settings) %}
+{% macro daily_totals(settings) %}
     {% set facts = tightlift.open_facts(settings) %}
-    {% set own_stream = {'count_distinct': tightlift.count_distinct_stream, 'funnel': tightlift.funnel_stream} %}
-    {% set streams, summed = [], {} %}
+    {% set queries, summed = [], {} %}
     {% for feature in settings.features.values() if feature.from_events %}
-        {% if feature.metric.type in own_stream %}
-            {% do streams.append({
+        {% set own_macro = tightlift._type_of(feature.metric).totals_macro %}
+        {% if own_macro %}
+            {% do queries.append({
                 'alias': 'of_' ~ feature.alias, 'columns': [feature.alias], 'fact': none,
-                'sql': own_stream[feature.metric.type](settings, facts, feature),
+                'sql': tightlift[own_macro](settings, facts, feature),
             }) %}
         {% else %}
             {% do summed.setdefault(feature.metric.fact, []).append(feature) %}
@@ -18,24 +18,24 @@
     {% endfor %}
     {% for name, events in facts.items() %}
         {% set features = summed.get(name, []) %}
-        {% do streams.append({
+        {% do queries.append({
             'alias': settings.facts[name].alias, 'columns': features | map(attribute='alias') | list, 'fact': name,
-            'sql': tightlift.summed_stream(settings, events, features),
+            'sql': tightlift.summed_totals(settings, events, features),
         }) %}
     {% endfor %}
-    {{ return(streams) }}
+    {{ return(queries) }}
 {% endmacro %}
 
 
-{% macro running_totals(stream) %}
+{% macro running_totals(query) %}
     {% set by_day = 'over (partition by experiment_number, unit_id order by on_day)' %}
     select
         experiment_number, unit_id, on_day,
         coalesce(lead(on_day) {{ by_day }}, 9999999) as next_day
-        {%- for name in stream.columns %},
+        {%- for name in query.columns %},
         sum({{ name }}) {{ by_day }} as {{ name }}
         {%- endfor %}
-    from ({{ stream.sql }}) as daily
+    from ({{ query.sql }}) as daily
 {% endmacro %}
 
 

@@ -1,5 +1,5 @@
 {#- A population's randomised rows, once for each cut, with the keys to group them by. Clusters are summed first. -#}
-{% macro cells(settings, plan) %}
+{% macro grouped_rows(settings, plan) %}
     {% set cut = tightlift.cuts(settings, 'design', with_buckets=settings.aa_tests is not none) %}
     {% set columns = [] %}
     {% for place in plan.places %}
@@ -22,7 +22,7 @@
     {%- endif %}
     where 1 = 1
     {%- for name in plan.population.present %}
-        and design.z{{ settings.features[name].position }} is not null
+        and design.z{{ settings.features[name].place }} is not null
     {%- endfor %}
     {%- if settings.assignments.cluster %}
     group by 1, 2, 3, 4, 5, 6, design.cluster_id

@@ -1,5 +1,5 @@
 {#- Each value counts once, on the day it first shows. -#}
-{% macro count_distinct_stream(settings, facts, feature) %}
+{% macro count_distinct_totals(settings, facts, feature) %}
     {% set metric, events = feature.metric, facts[feature.metric.fact] %}
     {% set value = (
         tightlift.find_column(events.table, metric.value, metric.key ~ '.value').sql if metric.value

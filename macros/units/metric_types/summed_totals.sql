@@ -1,5 +1,5 @@
 {#- Sums, counts, conversions and retention, over one fact. -#}
-{% macro summed_stream(settings, events, features) %}
+{% macro summed_totals(settings, events, features) %}
     {% set amounts, columns, sums = {}, {}, [] %}
     {% for feature in features %}
         {% set amount = tightlift._event_amount(events.table, feature.metric) %}

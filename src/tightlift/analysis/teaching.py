@@ -4,33 +4,34 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from tightlift.analysis.specs import adjustment_for_components, decomposition_of, value_feature
-from tightlift.config.settings import Settings, Spec
+from tightlift.analysis.restating import adjustment_for_components, decomposition_of
+from tightlift.config.features import value_of
+from tightlift.config.metrics import Metric
+from tightlift.config.settings import Settings
 from tightlift.decomposition import Components, measure
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice, Tally
 from tightlift.screening import ArmSummary, PastComparison
-from tightlift.stats.hypothesis_tests import sample_ratio_p_value
 
 
-def components(settings: Settings, spec: Spec, look: Look, control: str, treatment: str) -> Components:
-    sample = look.sample(Slice(spec["population"]))
+def components(settings: Settings, metric: Metric, look: Look, control: str, treatment: str) -> Components:
+    sample = look.sample(Slice(metric.population))
     if not {control, treatment} <= sample.arms.keys():
         raise Unavailable("an arm has no units")
-    decomposition = decomposition_of(settings, spec)
+    decomposition = decomposition_of(settings, metric)
     return measure(sample, decomposition, control, treatment, adjustment_for_components(settings))
 
 
-def components_by_arm(settings: Settings, spec: Spec, look: Look, control: str) -> list[Components]:
+def components_by_arm(settings: Settings, metric: Metric, look: Look, control: str) -> list[Components]:
     found = []
     for treatment in sorted(look.counts().keys() - {control}):
         with suppress(Unavailable):
-            found.append(components(settings, spec, look, control, treatment))
+            found.append(components(settings, metric, look, control, treatment))
     return found
 
 
 def candidate_comparisons(look: Look, candidate: str, control: str) -> list[PastComparison]:
-    sample, feature = look.sample(), value_feature(candidate)
+    sample, feature = look.sample(), value_of(candidate).key
     wins, ties, nonzero = (look.tallies(name) for name in ("rank_wins", "rank_ties", "nonzero"))
 
     def summary(name: str) -> ArmSummary:
@@ -46,14 +47,3 @@ def candidate_comparisons(look: Look, candidate: str, control: str) -> list[Past
                 arms = summary(control), summary(treatment)
                 found.append(PastComparison(look.experiment_id, *arms, wins[pair], ties[pair]))
     return found
-
-
-def triggered_counts(look: Look, trigger: Spec) -> dict[str, float]:
-    nonzero = look.tallies("nonzero")
-    return {arm: nonzero.get(Tally(arm, f"trigger:{trigger['name']}"), 0) for arm in look.counts()}
-
-
-def trigger_ratio_p_value(look: Look, trigger: Spec) -> float:
-    """The triggered units' split against that of all units."""
-    units = [arm.units for arm in look.sample().arms.values()]
-    return sample_ratio_p_value(list(triggered_counts(look, trigger).values()), units)

@@ -6,23 +6,25 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from tightlift.analysis import evidence, imported
-from tightlift.analysis.specs import component_names, decomposition_of
+from tightlift.analysis import imported, teaching
+from tightlift.analysis.restating import component_names, decomposition_of
+from tightlift.catalogue.layout import IMPORTED_COLUMNS
 from tightlift.checks.randomisation import is_valid
 from tightlift.config.labels import match_label
-from tightlift.decomposition import Past, Prior, prior_or_reason
+from tightlift.decomposition import Past, Prior, learn
+from tightlift.errors import Unavailable, attempt
+from tightlift.history.definitions import digest
 from tightlift.history.look import Look
-from tightlift.history.records import digest
 from tightlift.history.store import ALL_UNITS, VARIANCES
+from tightlift.project.inputs import Project
 from tightlift.screening import Choice, PastComparison, Rules, screen
-from tightlift.tables.project import Project
 
 
 class ProjectLessons:
     def __init__(self, project: Project) -> None:
         self.project, self.settings = project, project.settings
-        self.decomposed = [name for name, spec in self.settings.metrics.items() if spec["decompose"]]
-        self._priors: dict[tuple[str, str], Prior | str] = {}
+        self.decomposed = [name for name, metric in self.settings.metrics.items() if metric.decompose]
+        self._priors: dict[tuple[str, str], Prior | Unavailable] = {}
         self._choices: dict[str, list[Choice]] = {}
 
     def start_of(self, experiment_id: str | None) -> float:
@@ -49,10 +51,10 @@ class ProjectLessons:
         elsewhere = self._imported[metric]
         return own + [past for past, end in elsewhere if end < start and past.experiment_id.casefold() not in taken]
 
-    def prior(self, experiment_id: str, metric: str) -> Prior | str:
+    def prior(self, experiment_id: str, metric: str) -> Prior | Unavailable:
         if (experiment_id, metric) not in self._priors:
             decomposition = decomposition_of(self.settings, self.settings.metrics[metric])
-            self._priors[experiment_id, metric] = prior_or_reason(self.past(experiment_id, metric), decomposition)
+            self._priors[experiment_id, metric] = attempt(learn, self.past(experiment_id, metric), decomposition)
         return self._priors[experiment_id, metric]
 
     def choices(self, experiment_id: str) -> list[Choice]:
@@ -64,7 +66,9 @@ class ProjectLessons:
                 ]
                 for name in self.settings.candidates
             }
-            rules = Rules(**{key: value for key, value in options.items() if key != "candidates"})
+            rules = Rules(
+                options.trusted, options.threshold, options.correction, options.min_experiments, options.min_nonzero
+            )
             self._choices[experiment_id] = screen(history, rules)
         return self._choices.get(experiment_id, [])
 
@@ -75,7 +79,7 @@ class ProjectLessons:
 
     @cached_property
     def _imported_rows(self) -> list[imported.ImportedRow]:
-        return sorted(self.project.read_named("history", imported.COLUMNS), key=repr) if self.decomposed else []
+        return sorted(self.project.read_named("history", IMPORTED_COLUMNS), key=repr) if self.decomposed else []
 
     @cached_property
     def _imported_digest(self) -> str:
@@ -91,16 +95,16 @@ class ProjectLessons:
         found = {}
         for look, control, redefined in self._teachers(ALL_UNITS):
             for name in self.decomposed:
-                spec = self.settings.metrics[name]
-                if not redefined.intersection([name, *component_names(spec)]):
-                    arms = evidence.components_by_arm(self.settings, spec, look, control)
+                metric = self.settings.metrics[name]
+                if not redefined.intersection([name, *component_names(metric)]):
+                    arms = teaching.components_by_arm(self.settings, metric, look, control)
                     found[look.experiment_id, name] = [Past(look.experiment_id, a.lifts, a.covariance) for a in arms]
         return found
 
     @cached_property
     def _candidates(self) -> dict[tuple[str, str], list[PastComparison]]:
         return {
-            (look.experiment_id, name): evidence.candidate_comparisons(look, name, control)
+            (look.experiment_id, name): teaching.candidate_comparisons(look, name, control)
             for look, control, redefined in self._teachers(f"{ALL_UNITS} and {VARIANCES}")
             for name in self.settings.candidates
             if name not in redefined

@@ -1,0 +1,28 @@
+{#- This engine's record in the catalogue. An adapter that has none takes that of the adapter it is built on. -#}
+{% macro engine() %}
+    {{ return(tightlift._catalogue().engines[adapter.dispatch('engine_name', 'tightlift')()]) }}
+{% endmacro %}
+
+{#- DuckDB's record has the standard spellings. -#}
+{% macro default__engine_name() %}
+    {{ return('duckdb') }}
+{% endmacro %}
+
+
+{% macro type_double() %}
+    {{ return(tightlift.engine().double) }}
+{% endmacro %}
+
+
+{% macro most_aggregates() %}
+    {{ return(tightlift.engine().most_aggregates) }}
+{% endmacro %}
+
+
+{#- A view, unless a copy `pays` and fits in a table, or the view's SQL would be too long to store. -#}
+{% macro view_or_table(columns, characters_each, pays=false) %}
+    {% set engine = tightlift.engine() %}
+    {% set is_table = (pays and columns <= engine.widest_table) or columns * characters_each > engine.longest_view %}
+    {% do config(materialized='table' if is_table else 'view') %}
+    {{ return('') }}
+{% endmacro %}

@@ -1,0 +1,50 @@
+"""What each engine can take, and how it spells a double and a text. Its SQL functions are in macros/engines/."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+_BACKSLASHES = (("\\", "\\\\"), ("'", "\\'"), ("\n", "\\n"), ("\r", "\\r"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    name: str  # This is the dbt adapter's type.
+    runs_python_models: bool
+    double: str = "double precision"  # dbt.type_float() is only 32 bits wide on some engines.
+    text_escapes: tuple[tuple[str, str], ...] = (("'", "''"),)  # These replacements are made in order.
+    most_aggregates: int = 1000  # in one SELECT
+    longest_view: int = 1_000_000  # in characters
+    widest_table: int = 10_000  # in doubles to a row
+    can_run_empty: bool = True  # The package's SQL still parses once `--empty` has made each ref a subquery.
+    fence: str = ""  # This ends a nested SELECT that the planner must not inline.
+
+    def quoted(self, text: str) -> str:
+        for plain, escaped in self.text_escapes:
+            text = text.replace(plain, escaped)
+        return f"'{text}'"
+
+
+DUCKDB = Engine(name="duckdb", runs_python_models=True)
+POSTGRES = Engine(
+    name="postgres",
+    runs_python_models=False,
+    widest_table=900,
+    can_run_empty=False,  # dbt gives the subquery an alias of its own, which clashes with ours.
+    fence="offset 0",
+)
+SPARK = Engine(
+    name="spark",
+    runs_python_models=False,
+    double="double",
+    text_escapes=(*_BACKSLASHES, ("$", "\\u0024")),  # Spark substitutes ${name} even inside a string.
+    most_aggregates=90,  # It stops generating code above 100 fields, keys included.
+    longest_view=30_000,  # Its embedded metastore keeps 32,700 characters of a view.
+    can_run_empty=False,  # dbt-spark cannot describe the subquery's columns.
+)
+DATABRICKS = replace(SPARK, name="databricks", runs_python_models=True)
+SNOWFLAKE = Engine(name="snowflake", runs_python_models=True, text_escapes=_BACKSLASHES)
+BIGQUERY = Engine(name="bigquery", runs_python_models=True, double="float64", text_escapes=_BACKSLASHES)
+
+ENGINES: Mapping[str, Engine] = {each.name: each for each in (DUCKDB, POSTGRES, SPARK, DATABRICKS, SNOWFLAKE, BIGQUERY)}

@@ -1,0 +1,47 @@
+"""The names and numbers by which SQL and Python find each other's rows and columns."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+Kind = Literal["text", "bigint", "double", "boolean"]
+Schema = Mapping[str, Kind]
+
+FORMAT_VERSION = 1  # of tightlift__moments
+
+ALL = "(all)"
+RECENT = "(recent)"  # This pretend experiment's units are the planning audience.
+AA_SEGMENT = "(bucket)"  # The moments behind A/A tests are stored under this segment.
+AA_BUCKETS = 100
+
+# The sum of the product of the features at places a and b is found at the slot a * PAIR_RADIX + b.
+PAIR_RADIX = 10_000
+
+# The units whose moments are summed together.
+GROUP_KEYS = ("experiment_id", "look", "segment", "segment_value", "variant", "fold")
+
+# The columns of the two tables that people type.
+EXPERIMENT_COLUMNS = (
+    *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha"),
+    *("metrics", "methods", "primary_metric", "target_lift"),
+)
+REQUIRED_IMPORTED_COLUMNS = ("experiment_id", "metric", "component", "other_component", "estimate", "covariance")
+IMPORTED_COLUMNS = (*REQUIRED_IMPORTED_COLUMNS, "variant", "end_date")
+
+# The columns of tightlift__results, in order. SQL makes a date of `as_of`.
+RESULT_COLUMNS: Schema = {
+    **dict.fromkeys(["experiment_id", "metric", "variant", "segment", "segment_value", "method"], "text"),
+    **dict.fromkeys(["as_of", "control"], "text"),
+    **dict.fromkeys(["is_headline", "is_primary"], "boolean"),
+    "better": "text",
+    **dict.fromkeys(["n_control", "n_treatment"], "bigint"),
+    **dict.fromkeys(["mean_control", "mean_treatment"], "double"),
+    **{
+        f"{of}{part}": "double"
+        for of in ("effect", "lift")
+        for part in ("", "_se", "_low", "_high", "_seq_low", "_seq_high")
+    },
+    **dict.fromkeys(["p_value", "seq_p_value", "adjusted_p_value", "variance_reduction"], "double"),
+    **dict.fromkeys(["verdict", "assumption", "note"], "text"),
+    **dict.fromkeys(["probability_positive", "undecomposed_lift", "undecomposed_lift_se"], "double"),
+    **dict.fromkeys(["triggered_share", "triggered_effect", "triggered_effect_se"], "double"),
+}

@@ -1,0 +1,32 @@
+"""The user's tables: the assignments, and the facts that hold events."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    name: str | None
+    model: str | None
+    source: tuple[str, ...] | None
+    unit: str | None
+    timestamp: str | None
+    where: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignments(Source):
+    variant: str | None
+    experiment: str | None
+    control: str | bool
+    cluster: str | None
+    covariates: tuple[str, ...]
+    dimensions: tuple[str, ...]
+    segments: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fact(Source):
+    name: str
+    timed: bool  # Both it and the assignments have a timestamp.

@@ -1,0 +1,105 @@
+"""Digests of what defines a look. A stored look is computed again when its digest differs from today's.
+
+Only what is named here counts, under the name that it has here. A new key must be None at its default, which leaves
+it out, so that no stored digest changes. The tests pin the digests that each release stored.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+from tightlift.catalogue.methods import METHODS
+from tightlift.config.experiments import Experiment
+from tightlift.config.features import keys
+from tightlift.config.metrics import Metric
+from tightlift.config.options import Trigger
+from tightlift.config.settings import Settings
+from tightlift.config.sources import Source
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:12]
+
+
+def metric_digests(settings: Settings) -> dict[str, str]:
+    return {name: digest(_with_inputs(settings, metric)) for name, metric in settings.metrics.items()}
+
+
+def project_digest(settings: Settings) -> str:
+    assignments = settings.assignments
+    return digest(
+        _source(assignments)
+        | _given(assignments, "variant", "experiment", "cluster", "covariates", "dimensions", "segments"),
+        metric_digests(settings),
+        [metric.components for metric in settings.metrics.values() if metric.components],
+        [(_trigger(trigger), _with_inputs(settings, trigger.event)) for trigger in settings.triggers.values()],
+        sorted(settings.candidates),
+        (settings.lookback_days, settings.idle_days, settings.needs_regression, settings.needs_folds),
+    )
+
+
+def experiment_digest(settings: Settings, of_project: str, experiment: Experiment) -> str:
+    fitted = sorted(name for name in experiment.methods if METHODS[name].fit)
+    trigger = settings.trigger_of(experiment.id)
+    for_fits = [experiment.control, _given(settings.tweedie, "power", "metrics"), settings.training_units]
+    return digest(
+        of_project,
+        (experiment.start_date, experiment.end_date is None),
+        (sorted(experiment.metrics), trigger and trigger.name),
+        [fitted, for_fits] if fitted else None,
+    )
+
+
+def _given(record: object, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(record, name)) is not None}
+
+
+def _source(source: Source) -> dict[str, Any]:
+    return _given(source, "name", "model", "source", "unit", "timestamp", "where")
+
+
+def _trigger(trigger: Trigger) -> dict[str, Any]:
+    event = trigger.event
+    return (
+        _given(trigger, "name", "observed", "weights", "weight_column", "balance_on", "trim", "residualise", "variance")
+        | _given(event, "fact", "where")
+        | ({} if event.value is None else {"column": event.value})
+        | {"event": _metric(event)}
+    )
+
+
+def _with_inputs(settings: Settings, metric: Metric) -> list[Any]:
+    facts = [settings.facts[step.fact] for step in metric.events]
+    return [
+        _metric(metric),
+        [_source(fact) | _given(fact, "timed") for fact in facts],
+        [_with_inputs(settings, settings.metrics[name]) for name in metric.made_of],
+    ]
+
+
+def _metric(metric: Metric) -> dict[str, Any]:
+    defined = {"type": metric.type.name} | _given(
+        metric,
+        *("name", "fact", "value", "value_sql", "where", "nulls", "pre", "prediction"),
+        *("numerator", "denominator", "of", "q"),
+    )
+    if metric.window is not None:
+        defined["window"] = _given(metric.window, "start_day", "end_day", "closed_only")
+    if metric.cap is not None:
+        defined["cap"] = _given(metric.cap, "value", "percentile")
+    if metric.steps is not None:
+        defined["steps"] = [{"fact": step.fact, "where": step.where} for step in metric.steps]
+    if not metric.is_derived:
+        defined |= _given(metric, "timed", "leaves_units_out")
+    if metric.parts:  # A trigger's event has none.
+        features = {
+            "parts": metric.parts,
+            "pre_features": metric.pre_features,
+            "prediction_features": metric.prediction_features,
+            "present": metric.present,
+        }
+        defined |= {name: keys(own) for name, own in features.items()}
+        defined |= {"derived": metric.is_derived, "population": metric.population}
+    return defined
