@@ -7,7 +7,7 @@
 
     {% for metric in metrics.values() if not metric.derived %}
         {% set value = 'value:' ~ metric.name %}
-        {% do features.update({value: {'role': 'outcome', 'metric': metric, 'period': 'during'}}) %}
+        {% do features.update({value: {'role': 'outcome', 'metric': metric, 'span': 'during'}}) %}
         {% do metric.update({
             'parts': [value], 'pre_features': [], 'prediction_features': [],
             'present': [value] if metric.leaves_units_out else [],
@@ -17,7 +17,7 @@
             {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'column': metric.pre, 'key': metric.key ~ '.pre'}}) %}
         {% elif metric.timed and settings.lookback_days > 0 %}
             {% do metric.pre_features.append('pre:' ~ metric.name) %}
-            {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'metric': metric, 'period': 'before'}}) %}
+            {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'metric': metric, 'span': 'before'}}) %}
         {% endif %}
         {% if metric.prediction not in [none, 'train'] %}
             {% do metric.prediction_features.append('prediction:' ~ metric.prediction) %}
@@ -30,7 +30,7 @@
         {% do features.update({'covariate:' ~ column: {'role': 'covariate', 'column': column, 'key': assignments.key ~ '.covariates'}}) %}
     {% endfor %}
     {% for trigger in settings.triggers.values() %}
-        {% do features.update({'trigger:' ~ trigger.name: {'role': 'trigger', 'metric': trigger.event, 'period': 'during'}}) %}
+        {% do features.update({'trigger:' ~ trigger.name: {'role': 'trigger', 'metric': trigger.event, 'span': 'during'}}) %}
         {% if trigger.weight_column is not none %}
             {% do features.update({'probability:' ~ trigger.name: {
                 'role': 'probability', 'column': trigger.weight_column, 'key': trigger.key ~ '.weights.column',

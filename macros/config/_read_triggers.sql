@@ -6,6 +6,7 @@
         {% set trigger = tightlift._with_defaults(key, spec, {
             'column': none, 'fact': none, 'where': none, 'observed': none, 'weights': 'principal_score',
             'balance_on': [], 'trim': none, 'residualise': true, 'variance': 'sandwich', 'experiments': none,
+            'trusted': false,
         }, required=['observed']) %}
         {% do tightlift._texts(key, trigger, ['column', 'where']) %}
         {% if (trigger.column is none) == (trigger.fact is none) %}
@@ -16,6 +17,7 @@
         {% do tightlift._one_of(key ~ '.observed', trigger.observed, ['treatment', 'both']) %}
         {% do tightlift._one_of(key ~ '.variance', trigger.variance, ['sandwich', 'bootstrap']) %}
         {% do tightlift._flag(key ~ '.residualise', trigger.residualise) %}
+        {% do tightlift._flag(key ~ '.trusted', trigger.trusted) %}
         {% do trigger.update(tightlift._read_weights(key, trigger, metrics)) %}
 
         {% if trigger.experiments is not none %}

@@ -21,6 +21,11 @@
 {%- endmacro %}
 
 
+{% macro start_of_day(micros) %}
+    {{ return('(' ~ tightlift.day_of(micros) ~ ' * ' ~ tightlift.micros_in(1) ~ ')') }}
+{% endmacro %}
+
+
 {#- A filter on the raw column, which lets the engine skip partitions. A day of slack covers any time zone. -#}
 {% macro roughly_between(column, first_day, last_day) %}
     {% if first_day is none or column.kind == 'empty' %}

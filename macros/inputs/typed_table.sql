@@ -30,8 +30,7 @@
 
 {% macro _typed_cell(column) %}
     {% if column.kind in ['date', 'timestamp', 'instant'] %}
-        {% set day = tightlift.day_of(tightlift.as_micros(column)) %}
-        {{ return("'day ' || cast(" ~ day ~ ' as ' ~ dbt.type_string() ~ ')') }}
+        {{ return("'micros ' || cast(" ~ tightlift.as_micros(column) ~ ' as ' ~ dbt.type_string() ~ ')') }}
     {% endif %}
     {{ return(tightlift.seeded_text(tightlift.as_text(column))) }}
 {% endmacro %}

@@ -15,6 +15,7 @@
         {% call statement('main') %}{{ tightlift.create_history(relation, sql) }}{% endcall %}
     {% else %}
         {% call statement('fresh') %}{{ get_create_table_as_sql(false, fresh, sql) }}{% endcall %}
+        {% do tightlift.add_new_columns(relation, fresh) %}
         {% set replace = tightlift.replace_looks(relation, fresh) %}
         {% call statement('main') %}{{ replace }}{% endcall %}
         {% call statement('drop_fresh') %}drop table {{ fresh }}{% endcall %}

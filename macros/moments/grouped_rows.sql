@@ -10,7 +10,7 @@
         {% endif %}
     {% endfor %}
     select
-        design.experiment_id, design.look, design.variant,
+        design.experiment_id, design.look, design.period, design.variant,
         {{ cut.segment }} as segment, {{ cut.segment_value }} as segment_value, {{ cut.fold }} as fold
         {{ tightlift.also(columns) }}
     from {{ ref('int_tightlift__design') }} as design
@@ -25,6 +25,6 @@
         and design.z{{ settings.features[name].place }} is not null
     {%- endfor %}
     {%- if settings.assignments.cluster %}
-    group by 1, 2, 3, 4, 5, 6, design.cluster_id
+    group by 1, 2, 3, 4, 5, 6, 7, design.cluster_id
     {%- endif %}
 {% endmacro %}

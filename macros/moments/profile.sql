@@ -9,6 +9,10 @@
         {% if feature.role in ['outcome', 'trigger'] %}
             {% do measures.append((feature.name, 'nonzero', 'count(case when ' ~ feature.alias ~ ' != 0 then 1 end)')) %}
         {% endif %}
+        {% if tightlift.may_be_dominated(settings, feature) %}
+            {% do measures.append((feature.name, 'largest', 'max(abs(' ~ feature.alias ~ '))')) %}
+            {% do measures.append((feature.name, 'magnitude', 'sum(abs(' ~ feature.alias ~ '))')) %}
+        {% endif %}
     {% endfor %}
     {% for fact in tightlift.used_facts(settings).values() %}
         {% do measures.append(('fact:' ~ fact.name, 'matched', 'count(case when in_' ~ fact.alias ~ ' then 1 end)')) %}

@@ -5,12 +5,13 @@
         'experiment_id': 'experiment_id', 'look': 'look', 'population': everyone, 'segment': everyone,
         'segment_value': everyone, 'variant': everyone, 'fold': '0', 'statistic': tightlift.text_literal(statistic or ''),
         'feature': nothing, 'other_feature': nothing, 'value': tightlift.double(value), 'detail': nothing,
+        'period': '0',
     } %}
     {% for name in kept %}
         {% do columns.update({name: name}) %}
     {% endfor %}
     {% do columns.update(kwargs) %}
-    {% do columns.update({'fold': 'cast(' ~ columns.fold ~ ' as bigint)'}) %}
+    {% do columns.update({'fold': 'cast(' ~ columns.fold ~ ' as bigint)', 'period': 'cast(' ~ columns.period ~ ' as bigint)'}) %}
     {{ return(tightlift.select_list(columns)) }}
 {% endmacro %}
 

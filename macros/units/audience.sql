@@ -1,12 +1,12 @@
 {#- The exposures; and for planning before launch, the audience's recent visits as an experiment `(recent)`. -#}
-{% macro exposures_and_audience(settings) %}
+{% macro exposures_and_audience(settings, due) %}
     {% set exposures = tightlift.open_table({'model': 'stg_tightlift__exposures', 'key': settings.assignments.key}) %}
     {% if settings.planning.audience is none %}
         {{ return(exposures.relation) }}
     {% endif %}
 
     {% set fact = settings.facts[settings.planning.audience] %}
-    {% set events = tightlift.open_events(settings, fact, exposures) %}
+    {% set events = tightlift.open_events(settings, fact, exposures, due) %}
     {% set exposed, visited = {}, {} %}
     {% for name in ['experiment_id'] + tightlift.unit_columns(settings) %}
         {% do exposed.update({name: name}) %}
@@ -20,6 +20,6 @@
     (
         select {{ tightlift.select_list(exposed) }} from {{ exposures.relation }}
         union all
-        select {{ tightlift.select_list(visited) }} from {{ events.table.relation }} where {{ events.filter }}
+        select {{ tightlift.select_list(visited) }} from {{ events.table.relation }} where {{ events.days }} and {{ events.filter }}
     )
 {% endmacro %}

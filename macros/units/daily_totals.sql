@@ -42,8 +42,9 @@
 {% macro open_facts(settings) %}
     {% set facts, used = {}, tightlift.used_facts(settings) %}
     {% set units = tightlift.open_table({'model': 'int_tightlift__units', 'key': settings.assignments.key}) if used else none %}
+    {% set due = tightlift.due_experiments() if used else none %}
     {% for name, fact in used.items() %}
-        {% do facts.update({name: tightlift.open_events(settings, fact, units)}) %}
+        {% do facts.update({name: tightlift.open_events(settings, fact, units, due)}) %}
     {% endfor %}
     {{ return(facts) }}
 {% endmacro %}

@@ -20,17 +20,22 @@
 {% endmacro %}
 
 
-{#- For each id seen in two arms, the day on which the second arm first showed. -#}
-{% macro crossings(exposures, id) %}
-    select experiment_id, {{ id }}, first_day as crossed_day
+{#- For each id: when it first showed and in which arm, and the day on which it first showed in a second arm. -#}
+{% macro entries(exposures, id) %}
+    select
+        experiment_id, {{ id }}, min(first_at) as entered_at,
+        max(case when arm_number = 1 then variant end) as first_variant,
+        {{ tightlift.day_of('max(case when arm_number = 2 then first_at end)') }} as crossed_day
     from (
         select
-            experiment_id, {{ id }}, min(exposed_day) as first_day,
-            row_number() over (partition by experiment_id, {{ id }} order by min(exposed_day)) as arm_number
+            experiment_id, {{ id }}, variant, min(exposed_at) as first_at,
+            row_number() over (
+                partition by experiment_id, {{ id }} order by min(exposed_at), {{ tightlift.sortable('variant') }}
+            ) as arm_number
         from {{ exposures }}
         group by experiment_id, {{ id }}, variant
     ) as arms_seen
-    where arm_number = 2
+    group by experiment_id, {{ id }}
 {% endmacro %}
 
 

@@ -19,7 +19,7 @@
             (
                 select looks.experiment_id, looks.look
                 {%- for feature in valued[name] %},
-                    (events.{{ feature.alias }} and {{ tightlift.in_period(events, feature) }}) as {{ feature.alias }}
+                    (events.{{ feature.alias }} and {{ tightlift.in_span(events, feature) }}) as {{ feature.alias }}
                 {%- endfor %}
                 from {{ tightlift.joined_events(
                     settings, events, is_null, ref('int_tightlift__units'), '(' ~ is_null.values() | unique(true) | join(' or ') ~ ')'

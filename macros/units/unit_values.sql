@@ -17,9 +17,10 @@
             {% set metric, total = feature.metric, query_of[feature.alias] ~ '.' ~ feature.alias %}
             {% set is_yes_or_no = tightlift._type_of(metric).is_yes_or_no %}
             {% set value = tightlift.double('case when ' ~ total ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ total ~ ', 0)') %}
-            {% if metric.window.closed_only and feature.period == 'during' %}
-                {% set closes_at = 'unit_looks.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
-                {% set value = 'case when ' ~ closes_at ~ ' <= (unit_looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ' then ' ~ value ~ ' end' %}
+            {% if metric.window.closed_only and feature.span == 'during' %}
+                {% set window_ends_at = 'unit_looks.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
+                {% set seen_until = 'least((unit_looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ', unit_looks.closes_at)' %}
+                {% set value = 'case when ' ~ window_ends_at ~ ' <= ' ~ seen_until ~ ' then ' ~ value ~ ' end' %}
             {% endif %}
         {% endif %}
         {% do columns.update({feature.alias: value}) %}
@@ -29,5 +30,5 @@
 
 
 {% macro _described_by(settings) %}
-    {{ return(['experiment_id', 'look', 'variant', 'cluster_id', 'bucket'] + tightlift.label_columns(settings)) }}
+    {{ return(['experiment_id', 'look', 'period', 'variant', 'unit_id', 'cluster_id', 'bucket'] + tightlift.label_columns(settings)) }}
 {% endmacro %}

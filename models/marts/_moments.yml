@@ -47,7 +47,7 @@ models:
         config: {meta: {key: true}}
       - name: other_feature
         data_type: text
-        description: A co-moment's second feature, or the other arm of a rank sum.
+        description: A co-moment's second feature, the other arm of a rank sum or a share, or the id of a dominant unit.
         config: {meta: {key: true}}
       - name: value
         data_type: double
@@ -59,6 +59,10 @@ models:
         data_type: bigint
         description: The version of this layout.
         config: {meta: {required: true, at_least: 1}}
+      - name: period
+        data_type: bigint
+        description: The allocation period from 1, or 0 for a statistic of all periods. It is NULL in rows of format 1.
+        config: {meta: {key: true, at_least: 0}}
       - name: look
         data_type: bigint
         description: The day as days since 1970; 0 where there is one look, replaced on every run.

@@ -15,7 +15,7 @@ with computed as (
         select * from {{ ref('int_tightlift__rank_sums') }}
     {% endif %}
     union all
-    select {{ tightlift.stored_row(none, 'null', ['population', 'variant', 'statistic', 'feature', 'detail']) }}
+    select {{ tightlift.stored_row(none, 'null', ['population', 'period', 'variant', 'statistic', 'feature', 'detail']) }}
     from {{ ref('int_tightlift__fits') }}
 ),
 
@@ -59,6 +59,7 @@ select
     stored.value,
     stored.detail,
     cast({{ settings.format_version }} as bigint) as format_version,
+    stored.period,
     stored.look
 from stored
 inner join due on {{ tightlift.same('stored', 'due', ['experiment_id', 'look']) }}

@@ -7,6 +7,20 @@
 {% endmacro %}
 
 
+{% macro column_names(relation) %}
+    {{ return(adapter.get_columns_in_relation(relation) | map(attribute='name') | map('lower') | list) }}
+{% endmacro %}
+
+
+{#- A later format may have more columns. The rows that are already stored keep their values, and are NULL in these. -#}
+{% macro add_new_columns(relation, fresh) %}
+    {% set stored = tightlift.column_names(relation) %}
+    {% for column in adapter.get_columns_in_relation(fresh) if column.name | lower not in stored %}
+        {% do run_query('alter table ' ~ relation ~ ' add column ' ~ column.name ~ ' ' ~ column.dtype) %}
+    {% endfor %}
+{% endmacro %}
+
+
 {#- Statements that put the looks in `fresh` in place of the stored ones: all of them, or none. -#}
 {% macro replace_looks(relation, fresh) %}
     {{ return(adapter.dispatch('replace_looks', 'tightlift')(relation, fresh)) }}
@@ -19,7 +33,7 @@
             select 1 from {{ fresh }} as fresh
             where {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
         );
-        insert into {{ relation }} select * from {{ fresh }};
+        insert into {{ relation }} select {{ tightlift.column_names(relation) | join(', ') }} from {{ fresh }};
     {% endset %}
     {{ return(sql) }}
 {% endmacro %}
@@ -33,7 +47,7 @@
 
 {#- One atomic merge: a marker row for each look deletes what is stored, and the fresh rows match nothing. -#}
 {% macro _replace_looks_by_merge(relation, fresh) %}
-    {% set names = adapter.get_columns_in_relation(relation) | map(attribute='name') | list %}
+    {% set names = tightlift.column_names(relation) %}
     {% set sql %}
         merge into {{ relation }} as stored
         using (

@@ -66,7 +66,7 @@
     {% do run_query('set spark.sql.sources.partitionOverwriteMode = dynamic') %}
     {% set sql %}
         insert overwrite table {{ relation }}
-        select * from {{ fresh }}
+        select {{ tightlift.column_names(relation) | join(', ') }} from {{ fresh }}
         union all
         select * from {{ relation }} as stored
         where

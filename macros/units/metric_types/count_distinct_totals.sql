@@ -9,6 +9,6 @@
         units.experiment_number, units.unit_id, min({{ tightlift.first_seen() }}) as on_day,
         1 as {{ feature.alias }}
     from {{ tightlift.joined_events(settings, events, {'counted': value}, only=tightlift.user_sql(metric.where)) }}
-    where events.counted is not null and {{ tightlift.in_period(events, feature) }}
+    where events.counted is not null and {{ tightlift.in_span(events, feature) }}
     group by units.experiment_number, units.unit_id, events.counted
 {% endmacro %}

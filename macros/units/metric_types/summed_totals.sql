@@ -5,7 +5,7 @@
         {% set amount = tightlift._event_amount(events.table, feature.metric) %}
         {% set name = amounts.setdefault(amount, 'amount' ~ amounts | length) %}
         {% do columns.update({name: amount}) %}
-        {% do sums.append('sum(case when ' ~ tightlift.in_period(events, feature) ~ ' then events.' ~ name ~ ' end) as ' ~ feature.alias) %}
+        {% do sums.append('sum(case when ' ~ tightlift.in_span(events, feature) ~ ' then events.' ~ name ~ ' end) as ' ~ feature.alias) %}
     {% endfor %}
     select
         units.experiment_number, units.unit_id, {{ tightlift.first_seen() }} as on_day

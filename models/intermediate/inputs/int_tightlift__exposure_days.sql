@@ -1,31 +1,44 @@
-{% set assignments = tightlift.settings().assignments %}
+{% set settings = tightlift.settings() %}
 
 with by_arm as (
     select
         experiment_id,
         variant,
         exposed_day,
+        min(exposed_at) as first_at,
         count(*) as exposures,
-        count(case when {{ tightlift.all_present(tightlift.identifying_columns(assignments)) }} then 1 end) as usable
+        count(case when {{ tightlift.all_present(tightlift.identifying_columns(settings.assignments)) }} then 1 end)
+            as usable
     from {{ ref('stg_tightlift__exposures') }}
     group by experiment_id, variant, exposed_day
 ),
 
-arms as (
+arm_counts as (
     select
         experiment_id,
-        count(distinct variant) as arms
+        count(distinct lower(variant)) as arms
     from by_arm
     group by experiment_id
+),
+
+-- A column of ids named as the variant by mistake must not send a row for each unit to Python.
+labelled as (
+    select
+        by_arm.*,
+        arm_counts.arms,
+        case when arm_counts.arms <= {{ settings.limits.arms }} then by_arm.variant end as arm
+    from by_arm
+    left join arm_counts on by_arm.experiment_id = arm_counts.experiment_id
 )
 
 select
-    by_arm.experiment_id,
-    by_arm.exposed_day,
-    arms.arms,
-    lower(by_arm.experiment_id) as experiment_key,
-    cast(sum(by_arm.exposures) as bigint) as exposures,
-    cast(sum(by_arm.usable) as bigint) as usable
-from by_arm
-left join arms on by_arm.experiment_id = arms.experiment_id
-group by by_arm.experiment_id, by_arm.exposed_day, arms.arms
+    experiment_id,
+    exposed_day,
+    arms,
+    arm as variant,
+    lower(experiment_id) as experiment_key,
+    min(first_at) as first_at,
+    cast(sum(exposures) as bigint) as exposures,
+    cast(sum(usable) as bigint) as usable
+from labelled
+group by experiment_id, exposed_day, arms, arm

@@ -3,8 +3,10 @@
 select
     {{ tightlift.text_literal('') }} as fact,
     {{ tightlift.text_literal('') }} as clock,
-    cast(null as bigint) as first_day,
-    cast(null as bigint) as unusable_rows
+    {% for name in ['first_day', 'unusable_rows', 'stamped', 'at_midnight', 'an_hour_before', 'on_the_hour'] %}
+        cast(null as bigint) as {{ name }},
+    {% endfor %}
+    cast(null as bigint) as spread
 {{ tightlift.from_nothing() }}
 {% if settings.assignments.timestamp %}
     union all

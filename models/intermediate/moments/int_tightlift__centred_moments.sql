@@ -1,5 +1,5 @@
 {% set clustered = tightlift.settings().assignments.cluster is not none %}
-{% set keys = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'variant', 'fold'] %}
+{% set keys = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'period', 'variant', 'fold'] %}
 
 with features as (
     select

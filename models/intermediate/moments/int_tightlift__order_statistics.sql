@@ -1,6 +1,6 @@
 {% set settings = tightlift.settings() %}
 {% set quantiles = tightlift.quantile_metrics(settings) %}
-{% set keys = ['experiment_id', 'look', 'feature', 'segment', 'segment_value', 'variant'] %}
+{% set keys = ['experiment_id', 'look', 'feature', 'segment', 'segment_value', 'period', 'variant'] %}
 {{ config(enabled=quantiles | length > 0) }}
 
 with unit_values as (
@@ -54,12 +54,58 @@ brackets as (
     select
         {{ keys | join(', ') }},
         sum(amount * greatest(1 - abs(unit_rank - centre), 0)) as quantile_value,
+        max(case when unit_rank = floor(centre) then amount end) as threshold,
         max(rank_variance) as quantile_rank_variance,
         max(ceil(centre + reach) - floor(centre - reach)) as quantile_ranks_apart,
         max(case when unit_rank = floor(centre - reach) then amount end) as quantile_low,
         max(case when unit_rank = ceil(centre + reach) then amount end) as quantile_high
     from aimed
     group by {{ keys | join(', ') }}
+),
+
+-- Where values tie, a verdict also compares the arms' shares at or below each arm's quantile.
+-- The tolerance lets sums tie that differ only by the order of addition.
+counted as (
+    select
+        {% for name in keys %}
+            unit_values.{{ name }},
+        {% endfor %}
+        brackets.variant as other_feature,
+        {{ tightlift.double('count(*)') }} as units,
+        count(case when unit_values.amount <= brackets.threshold + 1e-12 * abs(brackets.threshold) then 1 end) as below
+    from unit_values
+    inner join brackets on {{ tightlift.same('unit_values', 'brackets', keys[:-1]) }}
+    group by unit_values.{{ keys | join(', unit_values.') }}, brackets.variant, unit_values.cluster_id
+),
+
+totals as (
+    select
+        {{ keys | join(', ') }},
+        other_feature,
+        sum(units) as units,
+        sum(below) / sum(units) as share,
+        {% if settings.assignments.cluster %}
+            count(*) as randomised,
+            sum(units * units) as units_squared,
+            sum(units * below) as units_by_below,
+            sum({{ tightlift.double('below') }} * below) as below_squared
+        {% else %}
+            sum(units) as randomised,
+            sum(units) as units_squared,
+            sum(below) as units_by_below,
+            sum(below) as below_squared
+        {% endif %}
+    from counted
+    group by {{ keys | join(', ') }}, other_feature
+),
+
+shares as (
+    select
+        *,
+        share as quantile_share,
+        greatest(below_squared - 2 * share * units_by_below + share * share * units_squared, 0)
+        / (units * units) * randomised / greatest(randomised - 1, 1) as quantile_share_variance
+    from totals
 ),
 
 {% set names = ['quantile_value', 'quantile_rank_variance', 'quantile_ranks_apart', 'quantile_low', 'quantile_high'] %}
@@ -70,3 +116,8 @@ statistics as (
 select {{ tightlift.stored_row(none, 'amount', keys + ['statistic']) }}
 from statistics
 where amount is not null
+
+union all
+{% set pair = keys + ['other_feature'] %}
+select {{ tightlift.stored_row(none, 'amount', pair + ['statistic']) }}
+from ({{ tightlift.named_rows('shares', pair, ['quantile_share', 'quantile_share_variance']) }}) as named

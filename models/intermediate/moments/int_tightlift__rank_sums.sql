@@ -1,5 +1,5 @@
 {% set candidates = tightlift.in_experiment_features(tightlift.settings()) %}
-{% set pair = ['experiment_id', 'look', 'feature', 'variant', 'other_variant'] %}
+{% set pair = ['experiment_id', 'look', 'feature', 'period', 'variant', 'other_variant'] %}
 {{ config(enabled=candidates | length > 0) }}
 
 with value_counts as (
@@ -9,12 +9,13 @@ with value_counts as (
         select
             experiment_id,
             look,
+            period,
             variant,
             {{ tightlift.text_literal(feature.name) }} as feature,
             {{ amount }} as amount,
             {{ tightlift.double('count(*)') }} as units
         from {{ ref('int_tightlift__unit_values') }}
-        group by experiment_id, look, variant, {{ amount }}
+        group by experiment_id, look, period, variant, {{ amount }}
         {{ 'union all' if not loop.last }}
     {% endfor %}
 ),
@@ -41,6 +42,7 @@ paired as (
     select
         arm_pairs.*,
         value_counts.feature,
+        value_counts.period,
         value_counts.amount,
         sum(case when value_counts.variant = arm_pairs.variant then value_counts.units else 0 end) as own,
         sum(value_counts.units) as tied
@@ -49,7 +51,7 @@ paired as (
     where value_counts.variant in (arm_pairs.variant, arm_pairs.other_variant)
     group by
         arm_pairs.experiment_id, arm_pairs.look, arm_pairs.variant, arm_pairs.other_variant,
-        value_counts.feature, value_counts.amount
+        value_counts.feature, value_counts.period, value_counts.amount
 ),
 
 beaten as (
@@ -68,5 +70,5 @@ rank_sums as (
     group by {{ pair | join(', ') }}
 )
 
-select {{ tightlift.stored_row(none, 'amount', ['variant', 'feature', 'statistic'], other_feature='other_variant') }}
+select {{ tightlift.stored_row(none, 'amount', pair[2:5] + ['statistic'], other_feature='other_variant') }}
 from ({{ tightlift.named_rows('rank_sums', pair, ['rank_wins', 'rank_ties']) }}) as named

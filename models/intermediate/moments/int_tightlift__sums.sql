@@ -28,6 +28,7 @@ select
     population,
     segment,
     segment_value,
+    period,
     variant,
     fold,
     amount,

@@ -14,11 +14,67 @@ with arrivals as (
     from {{ ref('int_tightlift__arrivals') }} as arrivals
     inner join {{ ref('int_tightlift__looks') }} as looks on arrivals.experiment_id = looks.experiment_id
     where arrivals.exposed_day <= looks.look_day
+),
+
+-- What was randomised, units or clusters, by the arm in which it first showed and the day on which it did.
+entries as (
+    select
+        given.*,
+        looks.look,
+        looks.look_day
+    from (
+        {% if settings.assignments.cluster %}
+            select
+                experiment_id,
+                period,
+                cluster_variant as variant,
+                cluster_day as exposed_day,
+                cluster_crossed_day as crossed_day,
+                count(distinct cluster_id) as units
+            from {{ ref('int_tightlift__units') }}
+            group by experiment_id, period, cluster_variant, cluster_day, cluster_crossed_day
+        {% else %}
+            select * from {{ ref('int_tightlift__arrivals') }}
+        {% endif %}
+    ) as given
+    inner join {{ ref('int_tightlift__looks') }} as looks on given.experiment_id = looks.experiment_id
+    where given.exposed_day <= looks.look_day
 )
 
 select {{ tightlift.stored_row(none, 'sum(units)', ['statistic', 'feature']) }}
 from arrivals
 group by experiment_id, look, statistic, feature
+
+union all
+select {{ tightlift.stored_row(
+    'entered', 'sum(units)', ['period', 'variant'], feature='cast(exposed_day as ' ~ dbt.type_string() ~ ')'
+) }}
+from entries
+group by experiment_id, look, period, variant, exposed_day
+
+union all
+select {{ tightlift.stored_row('left', 'sum(units)', ['period', 'variant']) }}
+from entries
+where crossed_day <= look_day
+group by experiment_id, look, period, variant
+
+{% for kind in ['ambiguous', 'changed'] if settings.assignments.unit and tightlift.outcome_columns(settings) %}
+    union all
+    select {{ tightlift.stored_row(kind ~ '_units', 'count(*)', experiment_id='looks.experiment_id') }}
+    from {{ ref('int_tightlift__repeated_units') }} as repeated
+    inner join {{ ref('int_tightlift__looks') }} as looks on repeated.experiment_id = looks.experiment_id
+    where
+        repeated.{{ kind }}_day <= looks.look_day
+        and (repeated.crossed_day is null or repeated.crossed_day > looks.look_day)
+    group by looks.experiment_id, looks.look
+{% endfor %}
+
+{% set dominant = tightlift.dominant_units(settings) %}
+{% if dominant %}
+    union all
+    select {{ tightlift.stored_row('dominant_unit', 'share', ['feature'], other_feature='unit_id') }}
+    from ({{ dominant }}) as dominant
+{% endif %}
 
 union all
 select {{ tightlift.stored_row('nulls', 'missing', ['feature']) }}

@@ -23,7 +23,27 @@ repeats as (
 ),
 
 crossings as (
-    {{ tightlift.crossings('repeats', 'unit_id') }}
+    {{ tightlift.entries('repeats', 'unit_id') }}
+),
+
+-- A unit takes its metrics from its first row, so it matters when another of its rows says otherwise.
+disagreements as (
+    select
+        firsts.experiment_id,
+        firsts.unit_id,
+        min(repeats.exposed_day) as changed_day,
+        min(case when repeats.exposed_at = firsts.exposed_at then repeats.exposed_day end) as ambiguous_day
+    from repeats as firsts
+    inner join repeats on {{ tightlift.same('firsts', 'repeats', ['experiment_id', 'unit_id', 'variant']) }}
+    where
+        firsts.exposure_number = 1
+        and (
+            1 = 0
+            {% for name in tightlift.outcome_columns(settings) %}
+                or coalesce(firsts.{{ name }}, 0) != coalesce(repeats.{{ name }}, 0)
+            {% endfor %}
+        )
+    group by firsts.experiment_id, firsts.unit_id
 )
 
 select
@@ -31,8 +51,12 @@ select
     repeats.experiment_number,
     repeats.first_look_day,
     repeats.last_look_day,
+    repeats.closes_at,
+    disagreements.changed_day,
+    disagreements.ambiguous_day,
     crossings.crossed_day
     {{ tightlift.also(tightlift.unit_columns(settings), 'repeats') }}
 from repeats
 left join crossings on {{ tightlift.same('repeats', 'crossings', ['experiment_id', 'unit_id']) }}
+left join disagreements on {{ tightlift.same('repeats', 'disagreements', ['experiment_id', 'unit_id']) }}
 where repeats.exposure_number = 1

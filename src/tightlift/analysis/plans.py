@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 
 from tightlift.config.experiments import Experiment
 from tightlift.errors import Unavailable, attempt, require
-from tightlift.history.look import Look
-from tightlift.planning import Arrivals, detectable_lift, units_needed
+from tightlift.history.look import EVERYONE, Look
+from tightlift.planning import Arrivals, detectable_lift
+from tightlift.planning.periods import Period, size_needed
 
 NO_TARGET = "With no target_lift, days saved are those that difference would need to match today's precision."
 
@@ -30,16 +32,17 @@ class Outlook:
     arrivals: Arrivals | Unavailable
     rehearsed_days: int = 0  # before launch: how many days the metric was measured over
 
-    def plan(self, lift_se: float, plain_se: float | None, randomised: float) -> dict[str, Any]:
-        """`plain_se` is that of `difference`, and `randomised` counts the two compared arms."""
+    def plan(self, lift_se: float, plain_se: float | None, randomised: float, periods: Sequence[Period]) -> dict[str, Any]:
+        """`plain_se` is that of `difference`. `randomised` counts the two arms in the `periods` that had both."""
         experiment = self.experiment
         row: dict[str, Any] = {}
         notes = [NO_TARGET] if experiment.target_lift is None else []
+        uncompared = self.units - sum(period.units for period in periods)
         for kind, planned in (("", None), ("seq_", experiment.planned_units)):
             row[f"{kind}detectable_lift"] = detectable = detectable_lift(lift_se, randomised, experiment.alpha, planned)
             target = experiment.target_lift or detectable
             own, plain = (
-                se and self.units * units_needed(se, randomised, target, experiment.alpha, planned) / randomised
+                se and uncompared + size_needed(periods, se, randomised, target, experiment.alpha, planned)
                 for se in (lift_se, plain_se)
             )
             if experiment.target_lift is not None and own:
@@ -63,6 +66,22 @@ class Outlook:
         day = require(self.arrivals).day_reaching(self.units if math.isclose(units, self.units) else units)
         # Over fewer days than it was measured on, a metric would be noisier than the plan assumes.
         return max(day, self.rehearsed_days)
+
+
+def periods_of(experiment: Experiment, look: Look, control: str, treatment: str) -> list[Period]:
+    """The periods that had both arms, and last the one in which further units will come."""
+    periods = []
+    for where in look.strata(EVERYONE, control, treatment):
+        counts = look.counts(where)
+        total = sum(counts.values())
+        periods.append(Period(look.units(where), counts[control] / total, counts[treatment] / total))
+    if len(experiment.allocation) > 1:
+        planned = experiment.allocation[-1].weights_of(look.counts())
+        if not (planned.get(control) and planned.get(treatment)):
+            raise Unavailable("one of the two arms is closed in the last allocation period")
+        total = sum(planned.values())
+        periods.append(Period(0, planned[control] / total, planned[treatment] / total))
+    return periods
 
 
 def _whole(amount: float) -> int:

@@ -1,31 +1,39 @@
-"""How each kind of method compares two arms of a look."""
+"""How each kind of method compares two arms of a look, period by period."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 from tightlift.analysis import teaching
 from tightlift.analysis.kinship import is_entangled
+from tightlift.analysis.quantiles import quantile_stratum
 from tightlift.analysis.restating import as_features
 from tightlift.analysis.trigger_rates import ALARM, trigger_ratio_p_value
 from tightlift.catalogue.layout import ALL
 from tightlift.catalogue.methods import BothArms, OneSided, Weighted
 from tightlift.config.experiments import Experiment
-from tightlift.config.features import Feature, Role, value_of
+from tightlift.config.features import value_of
 from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
 from tightlift.decomposition import Components, Prior
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, attempt
 from tightlift.fitting import trained_sample, tweedie_sample
-from tightlift.history.look import Look, Slice, Tally
+from tightlift.history.look import Look, Slice
 from tightlift.methods.record import FitKind, Linear, Method
 from tightlift.screening import Choice
-from tightlift.stats.adjustment import compare
+from tightlift.stats.adjustment import linear_stratum, no_slopes
 from tightlift.stats.comparison import Comparison
-from tightlift.stats.quantiles import OrderStatistics, compare_quantiles
+from tightlift.stats.quantiles import QuantileStratum, combine_quantiles
 from tightlift.stats.sample import Contrast
+from tightlift.stats.strata import Stratum, combine
+from tightlift.triggers import MeanZeroTest, combine_triggered, combined_mean_zero_test
+
+UNEVEN_TRIGGERS = (
+    "No verdict: the arms trigger at different rates, so this estimate is likely biased; see trigger_sample_ratio."
+)
 
 
 class Lessons(Protocol):
@@ -49,79 +57,99 @@ class Question:
     control: str
     treatment: str
 
+    @cached_property
+    def periods(self) -> list[Slice]:
+        return self.look.strata(self.where, self.control, self.treatment)
+
+    @cached_property
+    def weights(self) -> list[float]:
+        return [self.look.units(each) for each in self.periods]
+
     def compare(self, method: Method) -> Comparison:
         if not self.metric.is_from_moments:
-            return compare_quantiles(*map(self._order_statistics, (self.control, self.treatment)))
-        if isinstance(method, OneSided):
-            return method.estimator(self._fit("one_sided", self.treatment), self.experiment.alpha)
-        if isinstance(method, BothArms):
-            return self._with_trigger_in_both(method)
+            return combine_quantiles(self.quantile_strata, self.weights)
         if isinstance(method, Weighted):
-            prior = self.lessons.prior(self.experiment.id, self.metric.name)
-            return method.estimator(self.components, prior)
-        assert isinstance(method, Linear)
-        comparison = compare(self.contrast(method), method.slopes)
+            return method.estimator(self._components, self.lessons.prior(self.experiment.id, self.metric.name))
+        if isinstance(method, Linear):
+            return self._linear(method)
+        trigger = self.settings.trigger_of(self.experiment.id)
+        assert trigger is not None
+        is_trusted = trigger.trusted or self.settings.headline == method.name
+        found = combine_triggered(self._triggered(method), self.weights, self.experiment.alpha, is_trusted)
+        if isinstance(method, BothArms) and trigger_ratio_p_value(self.look, trigger) < ALARM:
+            return replace(found, withheld=UNEVEN_TRIGGERS)
+        return found
+
+    def mean_zero_test(self, method: OneSided) -> MeanZeroTest:
+        return combined_mean_zero_test(self._triggered(method), self.weights)
+
+    def contrast(self, method: Method, where: Slice) -> Contrast:
+        sample, features = self.look.sample(where), as_features(self.metric)
+        clusters = sample.effective_clusters
+        if method.fit == "tweedie":
+            sample = tweedie_sample(self._fit("tweedie", where), self.control, self.treatment, clusters)
+        elif self._uses_trained_prediction(method, where):
+            sample, prediction = trained_sample(self._fit("trained", where), clusters)
+            features = replace(features, prediction=prediction)
+        features = replace(features, in_experiment=tuple(value_of(name).key for name in self._in_experiment(method)))
+        return Contrast(sample, features, self.control, self.treatment)
+
+    @cached_property
+    def quantile_strata(self) -> list[QuantileStratum]:
+        return [quantile_stratum(self.look, each, self.metric, self.control, self.treatment) for each in self.periods]
+
+    @cached_property
+    def _components(self) -> Components:
+        return teaching.components(self.settings, self.metric, self.look, self.control, self.treatment)
+
+    def _linear(self, method: Linear) -> Comparison:
+        strata = self._strata(lambda where: linear_stratum(self.contrast(method, where), method.slopes))
+        comparison = combine(strata, self.weights)
         if names := self._in_experiment(method):
             return replace(comparison, assumption=f"The treatment does not change {', '.join(names)}.")
         return comparison
 
-    def contrast(self, method: Method) -> Contrast:
-        sample, features = self.look.sample(self.where), as_features(self.metric)
-        if method.fit == "tweedie":
-            sample = tweedie_sample(self._fit("tweedie"), self.control, self.treatment)
-        elif self._uses_trained_prediction(method):
-            sample, prediction = trained_sample(self._fit("trained"))
-            features = replace(features, prediction=prediction)
-        features = replace(features, in_experiment=tuple(value_of(name).key for name in self._in_experiment(method)))
-        return Contrast(sample, features, self.control, self.treatment)
+    def _triggered(self, method: Method) -> list[Stratum]:
+        def in_period(where: Slice) -> Stratum:
+            clusters = self.look.sample(where).effective_clusters
+            if isinstance(method, OneSided):
+                return method.estimator(self._fit("one_sided", where, self.treatment), clusters)
+            assert isinstance(method, BothArms)
+            return method.estimator(self._fit("triggered", where), self.control, self.treatment, clusters)
+
+        return self._strata(in_period)
+
+    def _strata(self, estimator: Callable[[Slice], Stratum]) -> list[Stratum]:
+        """Where the method fails in only some periods, such as one that has just begun, those use `difference`."""
+        found = [attempt(estimator, where) for where in self.periods]
+        reasons = [each for each in found if isinstance(each, Unavailable)]
+        if len(reasons) == len(found):
+            raise reasons[-1] if reasons else Unavailable("the two arms were never open together")
+        return [
+            self._plain(where, each) if isinstance(each, Unavailable) else each
+            for where, each in zip(self.periods, found, strict=True)
+        ]
+
+    def _plain(self, where: Slice, reason: Unavailable) -> Stratum:
+        contrast = Contrast(self.look.sample(where), as_features(self.metric), self.control, self.treatment)
+        note = f"Period {where.period} fell back to difference: {reason}."
+        return replace(linear_stratum(contrast, no_slopes), notes=(note,))
 
     def _in_experiment(self, method: Method) -> list[str]:
         choices = self.lessons.choices(self.experiment.id) if method.requires == "in_experiment" else []
         chosen = [each.covariate for each in choices if each.used]
         return [name for name in chosen if not is_entangled(self.settings, self.metric, name)]
 
-    @cached_property
-    def components(self) -> Components:
-        return teaching.components(self.settings, self.metric, self.look, self.control, self.treatment)
-
-    def quantile(self, arm: str) -> float | None:
-        return self.look.tallies("quantile_value", self._quantile_slice).get(self._quantile_key(arm))
-
-    @property
-    def _quantile_slice(self) -> Slice:
-        return self.where._replace(population=ALL)
-
-    def _quantile_key(self, arm: str) -> Tally:
-        return Tally(arm, Feature(Role.QUANTILE, self.metric.name).key)
-
-    def _order_statistics(self, arm: str) -> OrderStatistics:
-        found = {
-            name: self.look.tallies(f"quantile_{name}", self._quantile_slice).get(self._quantile_key(arm), float("nan"))
-            for name in ("value", "rank_variance", "ranks_apart", "low", "high")
-        }
-        return OrderStatistics(self.look.counts(self.where)[arm], found.pop("value"), **found)
-
-    def _uses_trained_prediction(self, method: Method) -> bool:
-        if self.where.segment != ALL or not self.settings.is_trained(self.metric):
+    def _uses_trained_prediction(self, method: Method, where: Slice) -> bool:
+        if where.segment != ALL or not self.settings.is_trained(self.metric):
             return False
         if method.requires != "in_experiment":
             return method.fit == "trained"
         # The in-experiment estimator starts from ridge where no model could be trained.
-        try:
-            trained_sample(self._fit("trained"))
-        except Unavailable:
-            return False
-        return True
+        fit = partial(self._fit, "trained", where)
+        return not isinstance(attempt(lambda: trained_sample(fit())), Unavailable)
 
-    def _fit(self, kind: FitKind, variant: str = ALL) -> str:
-        if (kind, Tally(variant, self.metric.name)) not in self.look.fits:
+    def _fit(self, kind: FitKind, where: Slice, variant: str = ALL) -> str:
+        if (fit := self.look.fit(kind, where.period, variant, self.metric.name)) is None:
             raise Unavailable("this look was stored without the model that the method needs")
-        return self.look.fits[kind, Tally(variant, self.metric.name)]
-
-    def _with_trigger_in_both(self, method: BothArms) -> Comparison:
-        comparison = method.estimator(self._fit("triggered"), self.control, self.treatment)
-        trigger = self.settings.trigger_of(self.experiment.id)
-        if trigger and trigger_ratio_p_value(self.look, trigger) < ALARM:
-            note = "The arms trigger at different rates, so this estimate is likely biased; see trigger_sample_ratio."
-            return replace(comparison, notes=(*comparison.notes, note), trusted=False)
-        return comparison
+        return fit

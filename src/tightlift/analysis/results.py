@@ -20,11 +20,18 @@ from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice
 from tightlift.methods.record import Linear, Method
+from tightlift.analysis.windows import window_not_reached
 from tightlift.stats.comparison import Comparison
+from tightlift.stats.inference import infer
+from tightlift.stats.strata import shares_of
 
 Row = dict[str, Any]
 
 REDEFINED = Unavailable("the metric was added or changed after this look's source data expired")
+RESPELLED = (
+    "This look was stored with an arm under several spellings, which are added up here. A unit that was logged under "
+    "two of them is missing."
+)
 
 
 def result_rows(
@@ -36,9 +43,12 @@ def result_rows(
     is_valid: bool,
     redefined: Collection[str] = (),
     cautions: Sequence[str] = (),
+    withholds_verdicts: bool = False,
 ) -> list[Row]:
     """`redefined` are metrics whose stored moments are of another definition; `cautions` go on every row."""
     arms = look.counts()
+    if look.respelled:
+        cautions = [*cautions, RESPELLED]
     control = match_label(experiment.control, arms) or experiment.control
     found: list[tuple[Row, Claim]] = []
     for segment, segment_value in look.segments:
@@ -49,19 +59,23 @@ def result_rows(
                 question = Question(settings, experiment, lessons, look, where, metric, control, treatment)
                 found.extend(_rows(question, REDEFINED if name in redefined else None, cautions))
         look.forget_samples()
-    decisions = decide([claim for _, claim in found], settings.correction, experiment.alpha, is_valid)
+    claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]
+    decisions = decide(claims, settings.correction, experiment.alpha, is_valid)
     return [row | decision._asdict() for (row, _), decision in zip(found, decisions, strict=True)]
 
 
 def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[str]) -> Iterator[tuple[Row, Claim]]:
     settings, experiment, metric, where = question.settings, question.experiment, question.metric, question.where
-    arms = question.look.sample(where).arms
-    control, treatment = arms.get(question.control), arms.get(question.treatment)
-    randomised = [arm.total.count if arm else 0 for arm in (control, treatment)]
+    look, pair = question.look, (question.control, question.treatment)
+    samples = [look.sample(each) for each in question.periods or [where]]
+    units = [sum(each.arms[arm].units for each in samples if arm in each.arms) for arm in pair]
+    randomised = sum(each.arms[arm].total.count for each in samples for arm in pair if arm in each.arms)
+    if question.periods and (apart := _in_other_periods(question)):
+        cautions = [*cautions, apart]
     methods = methods_for(settings, experiment, metric, where.segment == ALL)
     headline = headline_among(settings, methods)
 
-    plain = refusal or _too_few(question, randomised) or _attempt(question, METHODS[DIFFERENCE])
+    plain = refusal or _too_few(question) or _attempt(question, METHODS[DIFFERENCE])
     for method in methods:
         row: Row = {
             "metric": metric.name,
@@ -73,10 +87,10 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
             "is_headline": method.name == headline,
             "is_primary": metric.name == experiment.primary_metric,
             "better": metric.better,
-            "n_control": control.units if control else 0,
-            "n_treatment": treatment.units if treatment else 0,
+            "n_control": units[0],
+            "n_treatment": units[1],
         }
-        notes = list(cautions)
+        notes, deciding = list(cautions), None
         found = plain if isinstance(plain, Unavailable) or method.name == DIFFERENCE else _attempt(question, method)
         if isinstance(found, Unavailable) and isinstance(plain, Comparison) and isinstance(method, Linear):
             found = replace(plain, notes=(f"Fell back to difference: {found}.",))
@@ -84,7 +98,10 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
             row |= {} if refusal else _quantile_values(question)
             notes.append(f"No {'interval' if 'effect' in row else 'estimate'}: {found}.")
         else:
-            row |= estimate_columns(found, method, experiment, sum(randomised), notes)
+            inference = infer(found, experiment.alpha, randomised, experiment.planned_units)
+            deciding = (inference.sequential if settings.inference == "sequential" else None) or inference.fixed
+            row |= estimate_columns(found, inference)
+            notes += [*inference.notes, *([deciding.withheld] if deciding and deciding.withheld else [])]
             if isinstance(plain, Comparison) and min(plain.effect_se, found.effect_se) > 0:
                 row["variance_reduction"] = 1 - (found.effect_se / plain.effect_se) ** 2
         claim = Claim(
@@ -93,9 +110,9 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
             is_of_all_units=where.segment == ALL,
             higher_is_better=metric.better == "higher",
             effect=row.get("effect"),
-            p_value=row.get("seq_p_value" if settings.inference == "sequential" else "p_value"),
+            p_value=deciding.p_value if deciding else None,
             probability_positive=row.get("probability_positive"),
-            is_withheld=isinstance(found, Comparison) and not found.trusted,
+            is_withheld=bool(deciding and deciding.withheld),
         )
         yield row | {"note": " ".join(notes) or None}, claim
 
@@ -111,19 +128,36 @@ def _attempt(question: Question, method: Method) -> Comparison | Unavailable:
     return found if is_finite else Unavailable("the values are too extreme to compute with")
 
 
-def _too_few(question: Question, randomised: Sequence[float]) -> Unavailable | None:
-    if question.control not in question.look.counts():
+def _too_few(question: Question) -> Unavailable | None:
+    settings, look = question.settings, question.look
+    if question.control not in look.counts():
         return Unavailable(f"no arm is labelled '{question.control}'")
-    if min(randomised) >= 2:
+    if reason := window_not_reached(settings, question.experiment, question.metric, look):
+        return reason
+    if question.periods:
         return None
-    arm = question.control if randomised[0] < 2 else question.treatment
-    counted = "" if question.where.population == ALL else " whose value is known"
-    return Unavailable(f"'{arm}' has fewer than two {question.settings.randomised}{counted}")
+    counts = look.counts(question.where)
+    small = [arm for arm in (question.control, question.treatment) if counts.get(arm, 0) < 2]
+    counted = settings.randomised + ("" if question.where.population == ALL else " whose value is known")
+    if small:
+        return Unavailable(f"'{small[0]}' has fewer than two {counted}")
+    return Unavailable(f"no allocation period has two {counted} in both arms")
+
+
+def _in_other_periods(question: Question) -> str | None:
+    look, pair = question.look, (question.control, question.treatment)
+    others = [look.counts(each) for each in look.by_period(question.where) if each not in question.periods]
+    if not (count := sum(counts.get(arm, 0) for counts in others for arm in pair)):
+        return None
+    return f"This leaves out {count:,.0f} {question.settings.randomised} from periods in which the other arm has under two."
 
 
 def _quantile_values(question: Question) -> dict[str, float]:
     """A quantile is known even where its error is not."""
-    control, treatment = question.quantile(question.control), question.quantile(question.treatment)
-    if control is None or treatment is None:
+    if question.metric.is_from_moments or not question.periods:
+        return {}
+    values = [[arm.quantile for arm in each.arms] for each in question.quantile_strata]
+    control, treatment = shares_of(question.weights) @ np.array(values)
+    if np.isnan(treatment - control):
         return {}
     return {"mean_control": control, "mean_treatment": treatment, "effect": treatment - control}

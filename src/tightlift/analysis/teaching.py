@@ -8,18 +8,19 @@ from tightlift.analysis.restating import adjustment_for_components, decompositio
 from tightlift.config.features import value_of
 from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
-from tightlift.decomposition import Components, measure
+from tightlift.decomposition import Components, combine_components, component_stratum
 from tightlift.errors import Unavailable
-from tightlift.history.look import Look, Slice, Tally
+from tightlift.history.look import EVERYONE, Look, Slice, Tally
 from tightlift.screening import ArmSummary, PastComparison
 
 
 def components(settings: Settings, metric: Metric, look: Look, control: str, treatment: str) -> Components:
-    sample = look.sample(Slice(metric.population))
-    if not {control, treatment} <= sample.arms.keys():
-        raise Unavailable("an arm has no units")
-    decomposition = decomposition_of(settings, metric)
-    return measure(sample, decomposition, control, treatment, adjustment_for_components(settings))
+    periods = look.strata(Slice(metric.population), control, treatment)
+    if not periods:
+        raise Unavailable(f"an arm has fewer than two {settings.randomised}")
+    decomposition, method = decomposition_of(settings, metric), adjustment_for_components(settings)
+    strata = [component_stratum(look.sample(each), decomposition, control, treatment, method) for each in periods]
+    return combine_components(strata, [look.units(each) for each in periods])
 
 
 def components_by_arm(settings: Settings, metric: Metric, look: Look, control: str) -> list[Components]:
@@ -31,19 +32,24 @@ def components_by_arm(settings: Settings, metric: Metric, look: Look, control: s
 
 
 def candidate_comparisons(look: Look, candidate: str, control: str) -> list[PastComparison]:
-    sample, feature = look.sample(), value_of(candidate).key
-    wins, ties, nonzero = (look.tallies(name) for name in ("rank_wins", "rank_ties", "nonzero"))
+    """One for each treatment arm and period."""
+    feature, nonzero, all_units = value_of(candidate).key, look.tallies("nonzero"), look.sample().arms
 
-    def summary(name: str) -> ArmSummary:
+    def summary(where: Slice, name: str) -> ArmSummary:
+        sample = look.sample(where)
         arm, at = sample.arms[name], sample.position[feature]
-        # Scaled so that variance / units is the mean's variance, in clusters too.
+        # It is scaled so that variance / units is the mean's variance, in clusters too.
         variance = arm.total.covariance[at, at] / arm.total.count * arm.units
-        return ArmSummary(arm.units, arm.total.mean[at], variance, nonzero[Tally(name, feature)])
+        # Non-zero values are counted over all periods, and each gets its share.
+        share = arm.units / all_units[name].units
+        return ArmSummary(arm.units, arm.total.mean[at], variance, nonzero[Tally(name, feature)] * share)
 
     found = []
-    for treatment in sorted(sample.arms.keys() - {control}):
-        for pair in (Tally(control, feature, treatment), Tally(treatment, feature, control)):
-            if pair in wins:
-                arms = summary(control), summary(treatment)
-                found.append(PastComparison(look.experiment_id, *arms, wins[pair], ties[pair]))
+    for treatment in sorted(all_units.keys() - {control}):
+        for where in look.strata(EVERYONE, control, treatment):
+            wins, ties = look.tallies("rank_wins", where), look.tallies("rank_ties", where)
+            for pair in (Tally(control, feature, treatment), Tally(treatment, feature, control)):
+                if pair in wins:
+                    arms = summary(where, control), summary(where, treatment)
+                    found.append(PastComparison(look.experiment_id, *arms, wins[pair], ties[pair]))
     return found

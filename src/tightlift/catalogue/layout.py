@@ -6,7 +6,7 @@ from typing import Literal
 Kind = Literal["text", "bigint", "double", "boolean"]
 Schema = Mapping[str, Kind]
 
-FORMAT_VERSION = 1  # of tightlift__moments
+FORMAT_VERSION = 2  # of tightlift__moments
 
 ALL = "(all)"
 RECENT = "(recent)"  # This pretend experiment's units are the planning audience.
@@ -17,7 +17,7 @@ AA_BUCKETS = 100
 PAIR_RADIX = 10_000
 
 # The units whose moments are summed together.
-GROUP_KEYS = ("experiment_id", "look", "segment", "segment_value", "variant", "fold")
+GROUP_KEYS = ("experiment_id", "look", "period", "segment", "segment_value", "variant", "fold")
 
 # The columns of the two tables that people type.
 EXPERIMENT_COLUMNS = (

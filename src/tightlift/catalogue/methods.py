@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from tightlift.decomposition import ANA_METHODS, AnaMethod
 from tightlift.methods import LINEAR
 from tightlift.methods.record import Method, Requirement
-from tightlift.stats.comparison import Comparison
-from tightlift.triggers import trigger_dilute, trigger_one_sided, trigger_two_sided
+from tightlift.stats.strata import Stratum
+from tightlift.triggers import dilute_stratum, one_sided_stratum, two_sided_stratum
 
 DIFFERENCE = "difference"
 
@@ -25,16 +25,16 @@ REQUIREMENTS: Mapping[Requirement, str] = {
 
 @dataclass(frozen=True, kw_only=True)
 class BothArms(Method):
-    """A method for a trigger that both arms log. It reads a stored fit, and the two arms' labels."""
+    """A method for a trigger that both arms log. It reads a fit, two arms' labels and the effective clusters."""
 
-    estimator: Callable[[str, str, str], Comparison]
+    estimator: Callable[[str, str, str, Mapping[str, float]], Stratum]
 
 
 @dataclass(frozen=True, kw_only=True)
 class OneSided(Method):
-    """A method for a trigger that only treatment logs. It reads a stored fit, and alpha."""
+    """A method for a trigger that only treatment logs. It reads a fit and the effective clusters."""
 
-    estimator: Callable[[str, float], Comparison]
+    estimator: Callable[[str, Mapping[str, float]], Stratum]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ _RECORDS = (
     *LINEAR,
     BothArms(
         name="trigger_dilute",
-        estimator=trigger_dilute,
+        estimator=dilute_stratum,
         moments="regression",
         fit="triggered",
         requires="trigger_in_both",
@@ -67,7 +67,7 @@ _RECORDS = (
     ),
     BothArms(
         name="trigger_two_sided",
-        estimator=trigger_two_sided,
+        estimator=two_sided_stratum,
         moments="regression",
         fit="triggered",
         requires="trigger_in_both",
@@ -75,7 +75,7 @@ _RECORDS = (
     ),
     OneSided(
         name="trigger_one_sided",
-        estimator=trigger_one_sided,
+        estimator=one_sided_stratum,
         moments="regression",
         fit="one_sided",
         requires="trigger_in_treatment",

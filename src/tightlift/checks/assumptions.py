@@ -17,7 +17,11 @@ from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice, Tally
 from tightlift.screening import Choice
 from tightlift.screening.past_tests import PastTests
-from tightlift.triggers import MeanZeroTest, mean_zero_test, pool
+from tightlift.triggers import MeanZeroTest, pool
+from itertools import product
+from tightlift.analysis.choosing import methods_for
+from tightlift.analysis.question import Lessons, Question
+from tightlift.catalogue.methods import OneSided
 
 MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
 
@@ -74,12 +78,17 @@ def trigger_counts(look: Look, trigger: Trigger, control: str) -> Finding:
     return Finding("trigger_sample_ratio", "warn", message, p_value, name)
 
 
-def mean_zero_tests(look: Look) -> MeanZeroTests:
+def mean_zero_tests(
+    settings: Settings, experiment: Experiment, lessons: Lessons, look: Look, control: str
+) -> MeanZeroTests:
     tests = {}
-    for (kind, key), text in sorted(look.fits.items()):
-        if kind == "one_sided":
-            with suppress(Unavailable):
-                tests[key] = mean_zero_test(text)
+    for treatment, name in product(sorted(look.counts().keys() - {control}), sorted(experiment.metrics)):
+        metric = settings.metrics[name]
+        question = Question(settings, experiment, lessons, look, Slice(metric.population), metric, control, treatment)
+        for method in methods_for(settings, experiment, metric, all_units=True):
+            if isinstance(method, OneSided):
+                with suppress(Unavailable):
+                    tests[Tally(treatment, name)] = question.mean_zero_test(method)
     return tests
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from tightlift.catalogue.variables import LIMITS
+from tightlift.analysis.windows import window_not_reached
 from tightlift.checks.finding import Finding, or_pass
 from tightlift.config.experiments import Experiment
 from tightlift.config.features import Feature, Role, value_of
@@ -40,7 +41,7 @@ def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[
 
 def unmatched_facts(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     units = sum(look.tallies("arrivals").values())
-    metrics = [settings.metrics[name] for name in _measured(settings, experiment)]
+    metrics = [settings.metrics[name] for name in _reached(settings, experiment, look)]
     if trigger := settings.trigger_of(experiment.id):
         metrics.append(trigger.event)
     for fact in sorted({step.fact for metric in metrics for step in metric.events}):
@@ -70,7 +71,7 @@ def too_few_units(settings: Settings, look: Look) -> Finding:
 
 def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
     nonzero, arms, found = look.tallies("nonzero"), look.counts(), []
-    for name in _measured(settings, experiment):
+    for name in _reached(settings, experiment, look):
         counts = {arm: nonzero[key] for arm in arms if (key := Tally(arm, value_of(name).key)) in nonzero}
         if counts and counts[arm := min(counts, key=counts.__getitem__)] < FEWEST_CONVERSIONS:
             message = (
@@ -79,6 +80,24 @@ def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) 
             )
             found.append(Finding("too_few_conversions", "warn", message, counts[arm], name))
     return or_pass(found, "too_few_conversions", "Every metric has enough non-zero units.", None)
+
+
+def window_reached(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
+    for name in _measured(settings, experiment):
+        if reason := window_not_reached(settings, experiment, settings.metrics[name], look):
+            yield Finding("window_reached", "warn", f"There is no estimate, because {reason}.", subject=name)
+
+
+def dominant_unit(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
+    found = {key.feature: (key.other_feature, share) for key, share in look.tallies("dominant_unit").items()}
+    for name in _measured(settings, experiment):
+        if value_of(name).key in found:
+            unit_id, share = found[value_of(name).key]
+            message = (
+                f"The one id '{unit_id}' holds {share:.0%} of {name}. If many visitors or a robot share it, leave it "
+                "out with `where` in the assignments. If it is one real unit, consider a `cap`."
+            )
+            yield Finding("dominant_unit", "warn", message, share, name)
 
 
 def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
@@ -96,6 +115,12 @@ def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
                 "pooled, which is valid; grouping them yourself may remove more variance."
             )
             yield Finding("limits", "warn", message, levels, f"dimension {name}")
+
+
+def _reached(settings: Settings, experiment: Experiment, look: Look) -> list[str]:
+    """A metric whose window no unit has reached has few events for that reason alone, which window_reached gives."""
+    names = _measured(settings, experiment)
+    return [name for name in names if not window_not_reached(settings, experiment, settings.metrics[name], look)]
 
 
 def _measured(settings: Settings, experiment: Experiment) -> list[str]:

@@ -26,7 +26,7 @@ def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: 
 
 
 def exposure_dates(experiment: Experiment, exposures_by_day: Mapping[int, int]) -> Iterator[Finding]:
-    if experiment.start_date is None and experiment.end_date is None:
+    if experiment.start_date is None and experiment.end_date is None and experiment.last_stray_day is None:
         return
     outside = {day: count for day, count in exposures_by_day.items() if count and not experiment.holds(day)}
     if not outside:
@@ -34,9 +34,29 @@ def exposure_dates(experiment: Experiment, exposures_by_day: Mapping[int, int]) 
         return
     message = (
         f"{sum(outside.values()):,} exposures, from {day_text(min(outside))} to {day_text(max(outside))}, are "
-        "outside the experiment's dates and are left out. If they are real, correct the dates."
+        + ("too long before the rest to be believed, and are left out. If they are real, set a start_date."
+        if experiment.last_stray_day is not None and max(outside) <= experiment.last_stray_day
+        else "outside the experiment's dates and are left out. If they are real, correct the dates.")
     )
     yield Finding("exposure_dates", "warn", message, sum(outside.values()))
+
+
+def arm_spellings(spellings: Mapping[str, str]) -> Iterator[Finding]:
+    if spellings:
+        pairs = ", ".join(f"'{logged}' as '{arm}'" for logged, arm in spellings.items())
+        message = f"Labels that differ only in letter case are read as one arm: {pairs}. Log each arm one way."
+        yield Finding("arm_spellings", "warn", message, len(spellings))
+
+
+def daily_fact(fact: str, is_daily: bool, is_declared: bool) -> Finding:
+    """For a fact with a timestamp, which may be that of each event or only of its day."""
+    if is_daily:
+        message = f"{fact} is read as daily totals, so a unit's day of exposure counts in full as after it."
+        because = " Its rows share a time of day; if they are single events, set `daily: false`."
+    else:
+        message = f"{fact} is read as single events, each at its own time."
+        because = " If its rows are daily totals, set `daily: true`."
+    return Finding("daily_fact", "pass", message + ("" if is_declared else because), subject=fact)
 
 
 def no_units(logged_like: list[str]) -> Finding:

@@ -6,25 +6,12 @@ from collections.abc import Collection
 from datetime import date
 
 from tightlift.catalogue.variables import ALPHA, PLANNED_UNITS, TARGET_LIFT
-from tightlift.config.days import day_number, day_text
+from tightlift.config.times import DAY, read_moment
 from tightlift.config.labels import listing, match_label
-
-ENGINE_DATE = re.compile(r"day (-?\d+)")  # how the staging model spells a cell that is already a date
-TYPED_DATE = re.compile(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})(?:[ T]\d{1,2}:\d\d.*)?")
-
-
-def as_typed(cell: str) -> str:
-    return day_text(int(found[1])) if (found := ENGINE_DATE.fullmatch(cell)) else cell
 
 
 def read_day(cell: str) -> int:
-    found = TYPED_DATE.fullmatch(as_typed(cell))
-    if not found:
-        raise ValueError("write the year first, as in 2026-03-04")
-    try:
-        return day_number(date(int(found[1]), int(found[3]), int(found[4])))
-    except ValueError:
-        raise ValueError("there is no such day") from None
+    return read_moment(cell).start // DAY
 
 
 def read_number(cell: str) -> float:

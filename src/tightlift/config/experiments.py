@@ -8,7 +8,9 @@ from functools import partial
 from typing import Any
 
 from tightlift.config import cells
+from tightlift.config.allocation import Period, read_periods
 from tightlift.config.settings import Settings
+from tightlift.config.times import DAY, as_typed, read_moment
 
 TypedRow = Mapping[str, str | None]
 
@@ -23,23 +25,39 @@ class Experiment:
     methods: tuple[str, ...]
     primary_metric: str
     target_lift: float | None
-    allocation: Mapping[str, float] | None = None
-    start_date: int | None = None
-    end_date: int | None = None
-    problems: Mapping[str, str] = field(default_factory=dict)  # These are by the column at fault.
+    allocation: tuple[Period, ...] = ()
+    opens_at: int | None = None  # This is the first instant that counts.
+    closes_at: int | None = None  # This is the first instant that does not.
+    last_stray_day: int | None = None  # Exposures up to this day are too far from the rest to be real.
+    problems: Mapping[str, str] = field(default_factory=dict)  # These fail it, and are by the column at fault.
+    warnings: Mapping[str, str] = field(default_factory=dict)
     past_limit: str | None = None  # An experiment that is past a limit is not analysed.
 
+    @property
+    def start_date(self) -> int | None:
+        return None if self.opens_at is None else self.opens_at // DAY
+
+    @property
+    def end_date(self) -> int | None:
+        return None if self.closes_at is None else (self.closes_at - 1) // DAY
+
     def holds(self, day: int) -> bool:
+        is_stray = self.last_stray_day is not None and day <= self.last_stray_day
         after_start = self.start_date is None or day >= self.start_date
-        return after_start and (self.end_date is None or day <= self.end_date)
+        return not is_stray and after_start and (self.end_date is None or day <= self.end_date)
+
+    def period_starts(self, day: int) -> tuple[int, ...]:
+        """When each period after the first began, as far as the end of this day."""
+        starts = (period.starts_at for period in self.allocation)
+        return tuple(start for start in starts if start is not None and start // DAY <= day)
 
 
 def _readers(settings: Settings) -> dict[str, Callable[[str], Any]]:
     return {
-        "control": cells.as_typed,
-        "start_date": cells.read_day,
-        "end_date": cells.read_day,
-        "allocation": cells.read_allocation,
+        "control": as_typed,
+        "start_date": read_moment,
+        "end_date": read_moment,
+        "allocation": read_periods,
         "planned_units": cells.read_units,
         "alpha": cells.read_alpha,
         "metrics": partial(cells.read_names, known=settings.metrics),
@@ -61,10 +79,20 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
             try:
                 given[column] = read(cell)
             except ValueError as expected:
-                problems[column] = f"Cannot use {column} '{cells.as_typed(cell)}': {expected}."
-    if "start_date" in given and given.get("end_date", given["start_date"]) < given["start_date"]:
-        end, start = (cells.as_typed(row[column] or "") for column in ("end_date", "start_date"))
-        problems["end_date"] = f"end_date '{end}' is before start_date '{start}'. Correct one of them."
+                problems[column] = f"Cannot use {column} '{as_typed(cell)}': {expected}."
+
+    start, end = given.pop("start_date", None), given.pop("end_date", None)
+    if start and end and end.end <= start.start:
+        typed_end, typed_start = (as_typed(row[column] or "") for column in ("end_date", "start_date"))
+        problems["end_date"] = f"end_date '{typed_end}' is before start_date '{typed_start}'. Correct one of them."
+    if len(given.get("allocation", ())) > 1 and not settings.dated:
+        problems["allocation"] = "The allocation has periods, but the assignments have no timestamp. Give them one."
+        del given["allocation"]
+    warnings = {
+        column: f"'{moment.unread}' in {column} is no time or zone, and is ignored. Write 15:00 for UTC, or 15:00+01:00."
+        for column, moment in (("start_date", start), ("end_date", end))
+        if moment and moment.unread and column not in problems
+    }
 
     metrics = given.pop("metrics", list(settings.metrics))
     primary = given.pop("primary_metric", next(iter(metrics), ""))
@@ -80,6 +108,9 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
         metrics=tuple(name for name in settings.metrics if name in metrics or name == primary),
         methods=tuple(name for name in settings.methods if name in methods),
         primary_metric=primary,
+        opens_at=start and start.start,
+        closes_at=end and end.end,
         problems=problems,
+        warnings=warnings,
         **(defaults | given),
     )

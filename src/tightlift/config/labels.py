@@ -25,3 +25,9 @@ def match_label(typed: str, logged: Collection[str]) -> str | None:
 def listing(labels: Collection[str], most: int = 12) -> str:
     shown = ", ".join(f"'{label}'" for label in sorted(labels)[:most])
     return (shown or "none") + (f" and {len(labels) - most} more" if len(labels) > most else "")
+
+
+def respellings(logged: Collection[str]) -> dict[str, str]:
+    """Labels that differ only in letter case are one arm. It takes the spelling nearest to lower case."""
+    chosen = {label.casefold(): label for label in sorted(logged)}
+    return {label: chosen[label.casefold()] for label in sorted(logged) if chosen[label.casefold()] != label}

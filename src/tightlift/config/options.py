@@ -19,6 +19,7 @@ class Trigger:
     balance_on: tuple[str, ...]
     trim: tuple[float, ...] | None
     residualise: bool
+    trusted: bool
     variance: Literal["sandwich", "bootstrap"]
     experiments: tuple[str, ...] | None
 

@@ -30,3 +30,4 @@ class Assignments(Source):
 class Fact(Source):
     name: str
     timed: bool  # Both it and the assignments have a timestamp.
+    daily: bool | None  # Whether its rows are daily totals is detected where this is None.

@@ -5,21 +5,27 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL
 from tightlift.config.features import SIZE, Feature
+from tightlift.config.labels import respellings
 from tightlift.stats.clusters import clustered_arm
-from tightlift.stats.moments import Moments
+from tightlift.stats.moments import Moments, merge
 from tightlift.stats.sample import Arm, Sample
+
+ALL_PERIODS = 0
+# These statistics of two spellings of an arm can be added up. The others, such as a quantile, cannot.
+ADDITIVE = ("nonzero", "matched", "entered", "left")
 
 
 class Slice(NamedTuple):
     population: str = ALL
     segment: str = ALL
     segment_value: str = ALL
+    period: int = ALL_PERIODS
 
 
 EVERYONE = Slice()
@@ -31,11 +37,13 @@ class Tally(NamedTuple):
     other_feature: str | None = None
 
 
-StoredRow = tuple[str, str, str, str, int, str, str, str, float, str]
-COLUMNS = "population, segment, segment_value, variant, fold, statistic, feature, other_feature, value, detail"
+StoredRow = tuple[str, str, str, int, str, int, str, Any, Any, Any, Any]
+COLUMNS = "population, segment, segment_value, {}, variant, fold, statistic, feature, other_feature, value, detail"
 
 
 class _Group:
+    """The units of one slice, arm and fold."""
+
     def __init__(self) -> None:
         self.count = 0.0
         self.means: dict[str, float] = {}
@@ -62,33 +70,53 @@ class Folds:
 
 
 class Look:
-    def __init__(self, experiment_id: str, number: int, rows: Iterable[StoredRow]) -> None:
-        self.experiment_id, self.number = experiment_id, number
+    """A slice of all periods pools them. That suits counts, but a comparison of arms must keep to one period."""
+
+    def __init__(
+        self, experiment_id: str, number: int, rows: Iterable[StoredRow], period_starts: tuple[int, ...] = ()
+    ) -> None:
+        self.experiment_id, self.number, self.period_starts = experiment_id, number, period_starts
         self.origin: dict[str, float] = {}
-        self.fits: dict[tuple[str, Tally], str] = {}  # JSON, by the kind of model, arm and metric
-        self._groups: dict[Slice, dict[tuple[str, int], _Group]] = defaultdict(dict)
+        self._fits: dict[tuple[str, int, str, str], str] = {}
+        self._groups: dict[Slice, list[tuple[str, int, _Group]]] = defaultdict(list)
         self._tallies: dict[tuple[str, Slice], dict[Tally, float]] = defaultdict(dict)
         self._samples: dict[Slice, Sample] = {}
 
-        groups: dict[tuple[str, str, str, str, int], _Group] = defaultdict(_Group)
+        groups: dict[tuple[str, str, str, int, str, int], _Group] = defaultdict(_Group)
+        others = []
         for row in rows:
-            statistic, feature, other_feature, value, detail = row[5:]
+            statistic, feature, other_feature, value, _ = row[6:]
             if statistic == "comoment":
-                groups[row[:5]].comoments[feature, other_feature] = value
+                groups[row[:6]].comoments[feature, other_feature] = value
             elif statistic == "mean":
-                groups[row[:5]].means.setdefault(feature, value)
-            elif statistic == "offset":  # the same mean with more digits, measured from its origin
-                groups[row[:5]].means[feature] = value
+                groups[row[:6]].means.setdefault(feature, value)
+            elif statistic == "offset":  # This is the same mean with more digits, measured from its origin.
+                groups[row[:6]].means[feature] = value
             elif statistic == "count":
-                groups[row[:5]].count = value
+                groups[row[:6]].count = value
             elif statistic == "origin":
                 self.origin[feature] = value
-            elif detail is not None:
-                self.fits[statistic, Tally(row[3], feature)] = detail
             else:
-                self._tallies[statistic, Slice(*row[:3])][Tally(row[3], feature, other_feature)] = value
+                others.append(row)
+
+        self.periods = sorted({key[3] for key in groups})
+        # Format 1 kept two spellings of an arm apart.
+        self.respelled = respellings({key[4] for key in groups})
         for key in sorted(groups):
-            self._groups[Slice(*key[:3])][key[3:]] = groups[key]
+            entry = self.respelled.get(key[4], key[4]), key[5], groups[key]
+            self._groups[Slice(*key[:4])].append(entry)
+            self._groups[Slice(*key[:3])].append(entry)
+        for row in others:
+            self._add(Slice(*row[:4]), row[4], *row[6:])
+
+    def _add(self, where: Slice, variant: str, statistic: str, feature: str, other: Any, value: Any, fit: Any) -> None:
+        if self.respelled and (fit is not None or (variant != ALL and statistic not in ADDITIVE)):
+            return
+        if fit is not None:
+            self._fits[statistic, where.period, variant, feature] = fit
+        else:
+            own, key = self._tallies[statistic, where], Tally(self.respelled.get(variant, variant), feature, other)
+            own[key] = own.get(key, 0) + value if value is not None else 0
 
     @property
     def segments(self) -> list[tuple[str, str]]:
@@ -96,12 +124,27 @@ class Look:
         found = {(each.segment, each.segment_value) for each in self._groups if each.segment not in (ALL, AA_SEGMENT)}
         return [(ALL, ALL), *sorted(found)]
 
+    def by_period(self, where: Slice = EVERYONE) -> list[Slice]:
+        return [where._replace(period=period) for period in self.periods]
+
+    def strata(self, where: Slice, control: str, treatment: str) -> list[Slice]:
+        """The periods in which two arms can be compared, because each has at least two units or clusters."""
+        counts = {each: self.counts(each) for each in self.by_period(where)}
+        return [each for each, own in counts.items() if min(own.get(control, 0), own.get(treatment, 0)) >= 2]
+
     def counts(self, where: Slice = EVERYONE) -> dict[str, float]:
         """How many were randomised to each arm: units, or clusters."""
         counts: dict[str, float] = defaultdict(float)
-        for (variant, _), group in self._groups.get(where, {}).items():
+        for variant, _, group in self._groups.get(where, []):
             counts[variant] += group.count
-        return dict(counts)
+        return dict(sorted(counts.items()))
+
+    def units(self, where: Slice) -> float:
+        return sum(arm.units for arm in self.sample(where).arms.values())
+
+    def fit(self, kind: str, period: int, variant: str, metric: str) -> str | None:
+        """A fitted model, as JSON."""
+        return self._fits.get((kind, period, variant, metric))
 
     def tallies(self, statistic: str, where: Slice = EVERYONE) -> dict[Tally, float]:
         return self._tallies.get((statistic, where), {})
@@ -113,22 +156,23 @@ class Look:
         return dict(totals)
 
     def covariates(self, where: Slice = EVERYONE) -> list[Feature]:
-        first = next(iter(self._groups.get(where, {}).values()), _Group())
-        return [feature for feature in map(Feature.parse, sorted(first.means)) if feature.is_covariate]
+        return [feature for feature in map(Feature.parse, sorted(self._first(where).means)) if feature.is_covariate]
 
     def folds(self, where: Slice) -> Folds:
-        groups = self._groups.get(where, {})
-        first = next(iter(groups.values()), _Group())
+        first = self._first(where)
         position = {feature: index for index, feature in enumerate(sorted(first.means))}
         stored = np.zeros((len(position), len(position)), dtype=bool)
         stored[first.pairs(position)] = True
-        by_arm: dict[str, dict[int, Moments]] = defaultdict(dict)
-        for (variant, fold), group in groups.items():
-            by_arm[variant][fold] = group.moments(position)
-        return Folds(list(position), dict(by_arm), stored | stored.T)
+        parts: dict[str, dict[int, list[Moments]]] = defaultdict(lambda: defaultdict(list))
+        for variant, fold, group in self._groups.get(where, []):
+            parts[variant][fold].append(group.moments(position))
+        by_arm = {arm: {fold: merge(own[fold]) for fold in sorted(own)} for arm, own in sorted(parts.items())}
+        return Folds(list(position), by_arm, stored | stored.T)
 
     def sample(self, where: Slice = EVERYONE) -> Sample:
-        """With no arms, where the slice has no units."""
+        """It has no arms where the slice has no units."""
+        if where.period == ALL_PERIODS and len(self.periods) == 1:
+            where = where._replace(period=self.periods[0])
         if where not in self._samples:
             folds = self.folds(where)
             features = folds.features
@@ -145,3 +189,7 @@ class Look:
     def forget_samples(self) -> None:
         """A wide sample holds large factorisations, and a look may have thousands of segments."""
         self._samples.clear()
+
+    def _first(self, where: Slice) -> _Group:
+        """Every group of a slice has the same features and pairs."""
+        return groups[0][2] if (groups := self._groups.get(where)) else _Group()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+
+from tightlift.history.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class Record:
     sources: Mapping[str, int]  # This is the first day that each source held, or the experiment's if that is later.
     settled: bool  # The look was computed after late data had had its time.
     has_buckets: bool
+    reading: Reading = field(default_factory=Reading)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
@@ -24,3 +27,4 @@ class StoredLook:
     record: Record
     rows: int  # There are none for a day on which the experiment was idle.
     checksum: float
+    format_version: int

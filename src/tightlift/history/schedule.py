@@ -10,6 +10,7 @@ from tightlift.config.experiments import Experiment
 from tightlift.config.settings import Settings, covers
 from tightlift.history.definitions import experiment_digest, metric_digests, project_digest
 from tightlift.history.needs import needed_metrics
+from tightlift.history.reading import Reading, Shortfall, shortfall
 from tightlift.history.records import Record, StoredLook
 from tightlift.history.states import Reason, Situation, reason_for
 
@@ -24,6 +25,7 @@ class Scheduled:
     active_since: int  # The look exists only if a new unit came on this day or later.
     reason: Reason
     record: Record
+    shortfall: Shortfall | None = None
 
 
 class Scheduler:
@@ -33,7 +35,7 @@ class Scheduler:
         self.of_project, self.of_metrics = project_digest(settings), metric_digests(settings)
 
     def looks(
-        self, experiment: Experiment, exposure_days: list[int], stored: Mapping[int, StoredLook]
+        self, experiment: Experiment, reading: Reading, exposure_days: list[int], stored: Mapping[int, StoredLook]
     ) -> Iterator[Scheduled]:
         """`exposure_days` are in order, and within the experiment's dates."""
         settings, today = self.settings, self.settings.today
@@ -41,7 +43,7 @@ class Scheduler:
         of_metrics = {name: self.of_metrics[name] for name in needed_metrics(settings, experiment)}
         if experiment.id == RECENT or not settings.dated:
             first_day = today - settings.planning.days + 1 if settings.dated else 0
-            record = Record(definition, of_metrics, {}, False, self._is_audited(experiment))
+            record = Record(definition, of_metrics, {}, False, self._is_audited(experiment), reading)
             if exposure_days or experiment.id == RECENT:
                 yield Scheduled(ONLY_LOOK, today, first_day, first_day, Reason.ONLY_LOOK, record)
             return
@@ -59,6 +61,7 @@ class Scheduler:
                     {clock: _clamp(first, first_day, day + 1) for clock, first in self.first_days.items()},
                     settled=day <= today - settings.late_days,
                     has_buckets=day == last_day and self._is_audited(experiment),
+                    reading=reading.up_to(day),
                 ),
                 stored=was,
                 days_old=today - day,
@@ -75,7 +78,8 @@ class Scheduler:
                 last_live = day
             active_since = day - settings.idle_days if experiment.end_date is None else first_day
             record = situation.wanted if reason.state == "due" else stored[day].record
-            yield Scheduled(day, day, first_day, active_since, reason, record)
+            lacks = shortfall(record.reading, situation.wanted.reading)
+            yield Scheduled(day, day, first_day, active_since, reason, record, lacks)
 
     def _days(self, experiment: Experiment, exposure_days: list[int]) -> set[int]:
         today = self.settings.today

@@ -18,6 +18,7 @@ class Reason(Enum):
     REBUILD = "due", "tightlift__rebuild asks for it"
     EXPIRED = "frozen", "source rows that it was made from are gone"
     REDEFINED = "due", "its definition has changed"
+    READ_OTHERWISE = "due", "its rows must be read in another way, such as in periods"
     FUTURE = "stored", "it is later than tightlift__as_of"
     LATE_WINDOW = "due", "late data may still come"
     UNSETTLED = "due", "it was last computed while late data could still come"
@@ -56,6 +57,8 @@ def reason_for(look: Situation) -> Reason | None:
         return Reason.EXPIRED
     if look.stored.definition != look.wanted.definition:
         return None if is_future else Reason.REDEFINED
+    if look.stored.reading != look.wanted.reading:
+        return None if is_future else Reason.READ_OTHERWISE
     if is_future:
         return Reason.FUTURE
     if look.days_old <= look.late_days:

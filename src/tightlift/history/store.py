@@ -7,8 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL, FORMAT_VERSION
+from tightlift.config.parsing import parse
+from tightlift.history import format_1
 from tightlift.errors import TightliftError
-from tightlift.history.look import COLUMNS, Look, StoredRow
+from tightlift.history.look import ALL_PERIODS, COLUMNS, Look, StoredRow
 from tightlift.history.records import Record, StoredLook
 from tightlift.warehouse import Warehouse
 
@@ -40,21 +42,36 @@ def read_records(warehouse: Warehouse, moments: str) -> dict[str, dict[int, Stor
                 f"which reads format {FORMAT_VERSION}. Upgrade both packages; nothing has been changed."
             )
         if record is not None and checksum is not None:
-            stored[experiment_id][look] = StoredLook(Record(**json.loads(record)), round(count), checksum)
+            stored[experiment_id][look] = StoredLook(parse(Record, json.loads(record)), round(count), checksum, version)
     return dict(stored)
 
 
 def read_looks(
-    warehouse: Warehouse, moments: str, sizes: Mapping[LookKey, int], part: str = EVERYTHING
+    warehouse: Warehouse, moments: str, wanted: Mapping[LookKey, StoredLook], part: str = EVERYTHING
 ) -> Iterator[Look]:
-    """The looks in `sizes`, in its order, a bounded number of rows at a time."""
+    """The stored looks in `wanted`, in its order, whatever their format."""
+    older = {key for key, each in wanted.items() if each.format_version == 1}
+    sizes = format_1.read_sizes(warehouse, moments, sorted({experiment_id for experiment_id, _ in older}))
+    # A table that no run of this release has written to yet has no column for the period.
+    period = "period" if len(older) < len(wanted) else "cast(null as bigint)"
+    period = f"coalesce({period}, case when {format_1.OF_ONE_PERIOD} then 1 else {ALL_PERIODS} end)"
+    for key, rows in read_rows(warehouse, moments, {key: each.rows for key, each in wanted.items()}, part, period):
+        if key in older:
+            rows.extend(format_1.entered_rows(sizes[key[0]], key[1]))
+        yield Look(*key, rows, wanted[key].record.reading.period_starts)
+
+
+def read_rows(
+    warehouse: Warehouse, moments: str, sizes: Mapping[LookKey, int], part: str, period: str = "period"
+) -> Iterator[tuple[LookKey, list[StoredRow]]]:
+    """The rows of each look in `sizes`, in its order, a bounded number at a time."""
+    select = f"select experiment_id, look, {COLUMNS.format(period)} from {moments} as moments"
     for batch in _batches(sizes):
         rows: dict[LookKey, list[StoredRow]] = defaultdict(list)
-        wanted = f"{part} and ({matching(warehouse, batch)})"
-        for row in warehouse.query(f"select experiment_id, look, {COLUMNS} from {moments} as moments where {wanted}"):
+        for row in warehouse.query(f"{select} where {part} and ({matching(warehouse, batch)})"):
             rows[row[:2]].append(row[2:])
         for key in batch:
-            yield Look(*key, rows.pop(key, []))
+            yield key, rows.pop(key, [])
 
 
 def matching(warehouse: Warehouse, keys: Iterable[LookKey]) -> str:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,8 @@ from tightlift.history.look import Look
 from tightlift.history.records import StoredLook
 from tightlift.history.states import State
 from tightlift.history.store import EVERYTHING, read_looks, read_records
+from tightlift.history.reading import Shortfall
+from tightlift.project.logging_habits import ExposureDay, TimesOfDay
 from tightlift.warehouse import connect
 
 
@@ -30,16 +32,7 @@ class Published:
     day: int
     state: State
     stored: StoredLook
-
-
-@dataclass(frozen=True)
-class ExposureDay:
-    experiment_id: str | None
-    experiment_key: str | None
-    exposed_day: int | None
-    exposures: int
-    usable: int
-    arms: int
+    shortfall: Shortfall | None
 
 
 class Project:
@@ -68,15 +61,29 @@ class Project:
     def exposure_days(self) -> dict[str | None, list[ExposureDay]]:
         """By experiment id, in folded letter case."""
         days = defaultdict(list)
-        for row in self.read("exposure_days", "experiment_id, experiment_key, exposed_day, exposures, usable, arms"):
+        for row in self.read("exposure_days", ", ".join(field.name for field in fields(ExposureDay))):
             days[row[0] and row[0].casefold()].append(ExposureDay(*row))
         return dict(days)
 
+    def exposures_of(self, experiment: Experiment) -> list[ExposureDay]:
+        return self.exposure_days.get(experiment.id.casefold(), [])
+
+    def usable_by_day(self, experiment: Experiment) -> Counter[int]:
+        """The experiment's usable exposures, including those outside its dates."""
+        counts: Counter[int] = Counter()
+        for row in self.exposures_of(experiment):
+            counts[row.exposed_day or 0] += row.usable
+        return +counts
+
     def usable_days(self, experiment: Experiment) -> list[int]:
         """The days with a usable exposure, within the experiment's dates."""
-        rows = self.exposure_days.get(experiment.id.casefold(), [])
-        days = {row.exposed_day for row in rows if row.usable and row.exposed_day is not None}
-        return sorted(day for day in days if not self.settings.dated or experiment.holds(day))
+        return sorted(day for day in self.usable_by_day(experiment) if not self.settings.dated or experiment.holds(day))
+
+    @cached_property
+    def times_of_day(self) -> dict[str, TimesOfDay]:
+        """By fact."""
+        columns = ", ".join(field.name for field in fields(TimesOfDay))
+        return {fact: TimesOfDay(*counts) for fact, *counts in self.read("sources", f"fact, {columns}", "fact != ''")}
 
     @cached_property
     def stored(self) -> dict[str, dict[int, StoredLook]]:
@@ -88,10 +95,11 @@ class Project:
     def published(self) -> dict[str, list[Published]]:
         """Each experiment's looks, in order."""
         looks = defaultdict(list)
-        for experiment_id, look, day, state in sorted(self.read("schedule", "experiment_id, look, look_day, state")):
+        rows = self.read("schedule", "experiment_id, look, look_day, state, shortfall")
+        for experiment_id, look, day, state, lacks in sorted(rows):
             stored = self.stored.get(experiment_id, {}).get(look)
             if stored is not None and stored.rows:
-                looks[experiment_id].append(Published(experiment_id, look, day, state, stored))
+                looks[experiment_id].append(Published(experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks))))
         return dict(looks)
 
     @cached_property
@@ -114,5 +122,5 @@ class Project:
         return metric_digests(self.settings)
 
     def looks(self, wanted: Iterable[Published], part: str = EVERYTHING) -> Iterator[Look]:
-        sizes = {(each.experiment_id, each.look): each.stored.rows for each in wanted}
-        return read_looks(self.warehouse, self.name("moments"), sizes, part)
+        stored = {(each.experiment_id, each.look): each.stored for each in wanted}
+        return read_looks(self.warehouse, self.name("moments"), stored, part)

@@ -9,7 +9,7 @@ from functools import cached_property
 from tightlift.analysis import imported, teaching
 from tightlift.analysis.restating import component_names, decomposition_of
 from tightlift.catalogue.layout import IMPORTED_COLUMNS
-from tightlift.checks.randomisation import is_valid
+from tightlift.checks.validity import is_valid
 from tightlift.config.labels import match_label
 from tightlift.decomposition import Past, Prior, learn
 from tightlift.errors import Unavailable, attempt

@@ -3,6 +3,12 @@
 from tightlift.catalogue.methods import METHODS as RECORDS
 
 CHECKS = {
+    "allocation_change": "Steadiness of the split",
+    "arm_spellings": "Spellings of the arms",
+    "conflicting_rows": "Rows that disagree",
+    "daily_fact": "How events are timed",
+    "dominant_unit": "One id that dominates",
+    "window_reached": "Time to reach a metric's window",
     "covariate_balance": "Balance before the start",
     "decomposition": "Parts of a metric",
     "experiments_table": "The experiment's definition",

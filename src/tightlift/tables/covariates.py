@@ -18,7 +18,7 @@ from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, VARIANCES
 from tightlift.project.inputs import Project
 from tightlift.project.lessons import ProjectLessons
-from tightlift.screening import variance_steps
+from tightlift.screening import stratified_steps
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -72,12 +72,11 @@ def _known_before(settings: Settings, look: Look) -> Iterator[Row]:
 
 def _steps(question: Question) -> Iterator[Row]:
     steps: dict[str | None, Row] = {}
-    counts = question.look.counts(question.where)
-    if min(counts.get(question.control, 0), counts.get(question.treatment, 0)) >= 2:
-        with suppress(Unavailable):
-            for number, step in enumerate(variance_steps(question.contrast(METHODS["in_experiment"])), 1):
-                removed = {"variance_removed": step.removed, "total_variance_removed": step.cumulative}
-                steps[step.covariate] = {"step": number, **removed}
+    with suppress(Unavailable):
+        contrasts = [question.contrast(METHODS["in_experiment"], where) for where in question.periods]
+        for number, step in enumerate(stratified_steps(contrasts, question.weights), 1):
+            removed = {"variance_removed": step.removed, "total_variance_removed": step.cumulative}
+            steps[step.covariate] = {"step": number, **removed}
 
     key = {"metric": question.metric.name, "variant": question.treatment}
     if steps:

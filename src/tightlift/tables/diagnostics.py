@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from tightlift.catalogue.layout import RECENT
-from tightlift.checks import assumptions, data_quality, randomisation, sources
+from tightlift.checks import assumptions, balance, data_quality, sources, validity
+from tightlift.project.logging_habits import is_rolled_up, reading_of
 from tightlift.checks.finding import Finding
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
@@ -44,8 +45,10 @@ def _rows(project: Project) -> Iterator[Row]:
     tests = {}
     for look in project.looks(project.latest.values(), NEEDED):
         findings[look.experiment_id].extend(_of_look(project, lessons, look))
-        if settings.trigger_of(look.experiment_id):
-            tests[look.experiment_id] = assumptions.mean_zero_tests(look)
+        experiment = project.experiments[look.experiment_id]
+        if settings.trigger_of(experiment.id):
+            control = match_label(experiment.control, look.counts()) or experiment.control
+            tests[experiment.id] = assumptions.mean_zero_tests(settings, experiment, lessons, look, control)
     for key, own in tests.items():
         alike = [each for each in lessons.earlier(key) if settings.trigger_of(each) == settings.trigger_of(key)]
         alpha = project.experiments[key].alpha
@@ -56,16 +59,19 @@ def _rows(project: Project) -> Iterator[Row]:
 
 
 def _of_inputs(project: Project, experiment: Experiment, unusable_events: dict[str, int]) -> Iterator[Finding]:
-    yield from randomisation.experiments_table(experiment)
-    days = project.exposure_days.get(experiment.id.casefold(), [])
+    yield from validity.experiments_table(experiment)
+    days = project.exposures_of(experiment)
     without_experiment = sum(day.exposures for day in project.exposure_days.get(None, []))
     yield from sources.null_ids(sum(day.exposures - day.usable for day in days), without_experiment, unusable_events)
 
-    if project.settings.dated:
-        by_day: Counter[int] = Counter()
-        for day in days:
-            by_day[day.exposed_day or 0] += day.usable
-        yield from sources.exposure_dates(experiment, by_day)
+    settings = project.settings
+    yield from sources.arm_spellings(reading_of(settings, experiment, days, ()).spellings)
+    if settings.dated:
+        yield from sources.exposure_dates(experiment, project.usable_by_day(experiment))
+    for name, times in sorted(project.times_of_day.items()):
+        if times.stamped:
+            fact = settings.facts[name]
+            yield sources.daily_fact(name, is_rolled_up(fact, times), fact.daily is not None)
     looks = project.published.get(experiment.id, [])
     if frozen := sum(each.state == "frozen" for each in looks):
         yield sources.expired_source(frozen, frozen < len(looks))
@@ -77,10 +83,10 @@ def _of_inputs(project: Project, experiment: Experiment, unusable_events: dict[s
 
 def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[Finding]:
     settings, experiment = project.settings, project.experiments[look.experiment_id]
-    yield randomisation.missing_control(experiment, look)
-    yield randomisation.sample_ratio(experiment, look)
-    yield from randomisation.segment_sample_ratio(look)
-    yield randomisation.multiple_exposures(look)
+    yield from validity.of_look(experiment, look)
+    yield from balance.segment_sample_ratio(look)
+    yield from data_quality.window_reached(settings, experiment, look)
+    yield from data_quality.dominant_unit(settings, experiment, look)
     yield from data_quality.null_values(settings, experiment, look)
     yield from data_quality.unmatched_facts(settings, experiment, look)
     yield data_quality.too_few_units(settings, look)
@@ -88,7 +94,7 @@ def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[
     yield from data_quality.label_limits(settings, look)
 
     if (control := match_label(experiment.control, look.counts())) is not None:
-        yield from randomisation.covariate_balance(look, control)
+        yield from balance.covariate_balance(look, control)
         yield from assumptions.decompositions(settings, experiment, look)
         if "in_experiment" in experiment.methods:
             yield from assumptions.in_experiment_balance(look, control, lessons.choices(experiment.id))

@@ -8,7 +8,7 @@ from typing import Any
 
 from tightlift.analysis.results import result_rows
 from tightlift.catalogue.layout import RECENT, RESULT_COLUMNS
-from tightlift.checks.randomisation import is_valid
+from tightlift.checks.validity import is_valid
 from tightlift.config.days import day_text
 from tightlift.config.settings import Existing
 from tightlift.history.definitions import digest
@@ -37,6 +37,7 @@ def _rows(project: Project) -> Iterator[Row]:
         has_expired = any(each.state == "frozen" for each in looks)
         for each in looks:
             cautions = [INCOMPLETE] if has_expired and each.state != "frozen" else []
+            cautions += [each.shortfall.note] if each.shortfall else []
             marker: dict[str, Any] = {
                 "experiment_id": experiment_id,
                 "look": each.look,
@@ -56,7 +57,7 @@ def _rows(project: Project) -> Iterator[Row]:
             look,
             is_valid=is_valid(experiment, look),
             redefined=project.redefined(each),
-            cautions=cautions,
+            cautions=cautions, withholds_verdicts=bool(each.shortfall and each.shortfall.withholds_verdicts),
         ):
             yield {**row, **marker}
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
-from tightlift.config.cells import as_typed
+from tightlift.config.times import as_typed
+from tightlift.project.logging_habits import last_stray_day
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
 from tightlift.project.inputs import Project
@@ -61,6 +62,9 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             filled = [cell for column, cell in rows[0].items() if cell and column != "experiment_id"]
             problem = f"The row with '{as_typed(filled[0])}' has no experiment_id."
             experiment = replace(experiment, problems={**experiment.problems, "experiment_id": problem})
+        if settings.dated and experiment.opens_at is None:
+            stray = last_stray_day(project.usable_by_day(experiment), project.stored.get(experiment.id, {}))
+            experiment = replace(experiment, last_stray_day=stray)
         yield replace(experiment, past_limit=_past_limit(project, experiment))
     if settings.planning.audience is not None:
         yield replace(read_experiment(settings, RECENT), control="control")
@@ -68,7 +72,7 @@ def _experiments(project: Project) -> Iterator[Experiment]:
 
 def _past_limit(project: Project, experiment: Experiment) -> str | None:
     days = project.usable_days(experiment)
-    arms = max((row.arms for row in project.exposure_days.get(experiment.id.casefold(), [])), default=0)
+    arms = max((row.arms for row in project.exposures_of(experiment)), default=0)
     if arms > LIMITS.arms:
         advice = "Check that `variant` names the right column."
         return f"It has {arms:,} arms, past the limit of {LIMITS.arms}. {advice}"
@@ -81,7 +85,7 @@ def _past_limit(project: Project, experiment: Experiment) -> str | None:
 
 def _row(project: Project, experiment: Experiment) -> Row:
     settings = project.settings
-    looks = [day for day, look in project.stored.get(experiment.id, {}).items() if look.rows and day]
+    looks = [day for day, look in project.stored.get(experiment.id, {}).items() if look.rows and experiment.holds(day) and day]
     start = experiment.start_date or min(project.usable_days(experiment) + looks, default=None)
     return {
         "experiment_id": experiment.id,

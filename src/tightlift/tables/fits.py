@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from tightlift.analysis.choosing import fits_for
@@ -17,7 +18,7 @@ from tightlift.config.options import Trigger
 from tightlift.config.settings import Settings
 from tightlift.fitting import Column, InWarehouse, Job, TrainedJob, TweedieJob, Units, fit_all
 from tightlift.history.look import Look, Slice
-from tightlift.history.store import ALL_UNITS, LookKey, read_looks
+from tightlift.history.store import ALL_UNITS, LookKey, read_rows
 from tightlift.project.inputs import Project
 from tightlift.triggers import BothArmsJob, OneSidedJob, Weighting
 from tightlift.warehouse import Row, Schema
@@ -26,6 +27,7 @@ SCHEMA: Schema = {
     "experiment_id": "text",
     "look": "bigint",
     "population": "text",
+    "period": "bigint",
     "variant": "text",
     "statistic": "text",
     "feature": "text",
@@ -64,7 +66,8 @@ def _rows(project: Project) -> Iterator[Row]:
         pending.clear()
 
     wanted = {(key, number): size for key, number, size in sorted(sizes) if key in fitted}
-    for look in read_looks(warehouse, centred, wanted, ALL_UNITS):
+    for key, rows in read_rows(warehouse, centred, wanted, ALL_UNITS):
+        look = Look(*key, rows)
         experiment = project.experiments[look.experiment_id]
         pending.extend(_jobs(settings, experiment, look, columns[look.experiment_id, look.number]))
         if len(pending) >= JOBS_AT_ONCE:
@@ -76,18 +79,19 @@ def _jobs(
     settings: Settings, experiment: Experiment, look: Look, columns: dict[str, Column]
 ) -> Iterator[tuple[Row, Job]]:
     trigger = settings.trigger_of(experiment.id)
-    for name in experiment.metrics:
+    for name, period in product(experiment.metrics, look.periods):
         metric = settings.metrics[name]
-        sample, parts = look.sample(Slice(metric.population)), keys(metric.parts)
+        sample, parts = look.sample(Slice(metric.population, period=period)), keys(metric.parts)
         control = match_label(experiment.control, sample.arms)
         if control is None or len(sample.arms) < 2:
             continue
         present = keys(settings.populations[metric.population].present)
-        units = Units(experiment.id, look.number, sample, columns, present, settings.clustered)
+        units = Units(experiment.id, look.number, sample, columns, present, settings.clustered, period=period)
         key = {
             "experiment_id": experiment.id,
             "look": look.number,
             "population": metric.population,
+            "period": period,
             "feature": name,
         }
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from tightlift.analysis.plans import Outlook, arrivals_of
+from tightlift.analysis.plans import Outlook, arrivals_of, periods_of
+from tightlift.planning.periods import Period
 from tightlift.analysis.restating import as_features
 from tightlift.catalogue.layout import RECENT
 from tightlift.catalogue.methods import DIFFERENCE, METHODS
@@ -17,7 +18,7 @@ from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable, attempt
 from tightlift.history.look import Look, Slice
-from tightlift.history.store import ALL_UNITS
+from tightlift.history.store import ALL_UNITS, VARIANCES
 from tightlift.methods import LINEAR
 from tightlift.project.inputs import Project
 from tightlift.stats.adjustment import LinearMethod, compare
@@ -35,7 +36,7 @@ SCHEMA: Schema = {
     "seq_days_saved": "double",
     "note": "text",
 }
-RESULT_COLUMNS = ["experiment_id", "metric", "variant", "method", "n_control", "n_treatment", "lift_se"]
+RESULT_COLUMNS = ["experiment_id", "metric", "variant", "method", "control", "n_control", "n_treatment", "lift_se"]
 NO_AUDIENCE = Unavailable("before launch, a plan needs tightlift__planning.audience, and recent events in it")
 UNDATED = Unavailable("assignments have no timestamp")
 
@@ -49,7 +50,7 @@ def _launched(project: Project) -> Iterator[Row]:
     for row in project.read_named("results", RESULT_COLUMNS, ALL_UNITS):
         if not METHODS[row["method"]].is_posterior:
             results[row["experiment_id"]].append(row)
-    for look in project.looks(project.latest.values(), f"{ALL_UNITS} and statistic in ('count', 'arrivals')"):
+    for look in project.looks(project.latest.values(), f"{ALL_UNITS} and {VARIANCES}"):
         experiment, rows = project.experiments[look.experiment_id], results[look.experiment_id]
         units = sum(look.tallies("arrivals").values())
         dated = project.settings.dated
@@ -60,9 +61,13 @@ def _launched(project: Project) -> Iterator[Row]:
             if row["lift_se"] is None:
                 yield row | {"note": "No plan: the lift has no standard error; see tightlift__results."}
                 continue
+            periods = attempt(periods_of, experiment, look, row["control"], row["variant"])
+            if isinstance(periods, Unavailable):
+                yield row | {"note": f"No plan: {periods}."}
+                continue
             randomised = (row["n_control"] + row["n_treatment"]) * sum(look.counts().values()) / units
             plain_se = plain.get((row["metric"], row["variant"]))
-            yield row | Outlook(experiment, units, arrivals).plan(row["lift_se"], plain_se, randomised)
+            yield row | Outlook(experiment, units, arrivals).plan(row["lift_se"], plain_se, randomised, periods)
 
 
 def _before_launch(project: Project) -> Iterator[Row]:
@@ -92,13 +97,14 @@ def _before_launch(project: Project) -> Iterator[Row]:
                         plan = {"note": f"No plan: {error}."}
                     else:
                         plain_se = plain * scale if isinstance(plain, float) else None
-                        plan = outlook.plan(error * scale, plain_se, units * (control_share + own_share))
+                        plan = outlook.plan(error * scale, plain_se, units * (control_share + own_share), [Period(units, control_share, own_share)])
                     yield {**row, "units": units, "target_lift": experiment.target_lift, **plan}
 
 
 def _shares(experiment: Experiment) -> dict[str, tuple[float, float]]:
-    """For each treatment arm, control's share of the units and its own."""
-    allocation = {arm: weight for arm, weight in (experiment.allocation or {}).items() if weight}
+    """For each treatment arm, control's share of the units and its own, once any ramp is over."""
+    final = experiment.allocation[-1].weights if experiment.allocation else {}
+    allocation = {arm: weight for arm, weight in final.items() if weight}
     control = match_label(experiment.control, allocation)
     if control is None or len(allocation) < 2:
         return {"treatment": (0.5, 0.5)}

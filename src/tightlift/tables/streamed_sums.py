@@ -17,7 +17,7 @@ from tightlift.stats.moments import Array
 KEYS = ", ".join(GROUP_KEYS)
 NUMBERS_PER_BATCH = 4_000_000
 NO_ROWS = (
-    "select '' as population, '' as experiment_id, 0::bigint as look, '' as segment, '' as segment_value,"
+    "select '' as population, '' as experiment_id, 0::bigint as look, 0 as period, '' as segment, '' as segment_value,"
     " '' as variant, 0 as fold, 0 as slot, 0::double as amount where false"
 )
 

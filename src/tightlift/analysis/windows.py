@@ -1,0 +1,33 @@
+"""Metrics whose window no unit can have reached by the day of a look."""
+
+from __future__ import annotations
+
+from tightlift.config.days import day_text
+from tightlift.config.experiments import Experiment
+from tightlift.config.metrics import Metric
+from tightlift.config.settings import Settings
+from tightlift.errors import Unavailable
+from tightlift.history.look import Look, Slice
+
+
+def window_not_reached(settings: Settings, experiment: Experiment, metric: Metric, look: Look) -> Unavailable | None:
+    arrivals = look.by_feature("arrivals")
+    first_day = min(map(int, arrivals), default=look.number)
+    for part in settings.unit_metrics(metric):
+        if not part.timed or part.window is None:
+            continue
+        if part.window.closed_only:
+            verb, days, is_reached = "closes", part.window.end_day or 0, bool(look.counts(Slice(part.population)))
+        else:
+            verb, days = "opens", part.window.start_day
+            is_reached = first_day + days < look.number + 1
+        if is_reached:
+            continue
+        when = f"the window of {part.name} {verb} {days:g} days after a unit's exposure"
+        if experiment.end_date is not None and (look.number >= experiment.end_date or first_day + days > experiment.end_date + 1):
+            return Unavailable(
+                f"{when}, which is after end_date ({day_text(experiment.end_date)}) for every unit. Shorten the "
+                "window, or move end_date later if the arms stayed as they were"
+            )
+        return Unavailable(f"{when}, and no unit has been in the experiment for that long yet")
+    return None
