@@ -4,6 +4,7 @@ import numpy as np
 
 from studies.harness import COVARIATES, METHODS, REVENUE, Report, shoppers
 from tightlift.audit import run_aa_tests
+from tightlift.methods import LINEAR_METHODS
 from tightlift.stats.moments import Moments
 from tightlift.stats.sample import Sample
 
@@ -16,7 +17,8 @@ def audited(rng, seed):
     rows = np.column_stack(list(columns.values()))
     buckets = {number: Moments.of_rows(rows[number::BUCKETS]) for number in range(BUCKETS)}
     template = Sample(list(columns), {}, COVARIATES)
-    for audit in run_aa_tests(buckets, template, {"revenue": REVENUE}, METHODS, splits=SPLITS, seed=seed):
+    methods = {method: LINEAR_METHODS[method] for method in METHODS}
+    for audit in run_aa_tests(buckets, template, {"revenue": REVENUE}, methods, splits=SPLITS, seed=seed):
         outer = [audit.by_imbalance[0], audit.by_imbalance[-1]]
         measures = [[q.squared_error, q.median_distance, q.excess_fraction, q.coverage] for q in outer]
         yield audit.false_positive_rate, *np.mean(measures, axis=0)

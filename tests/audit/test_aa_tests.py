@@ -5,11 +5,16 @@ from scipy import stats
 from tightlift.audit import run_aa_tests
 from tightlift.audit.splits import random_splits
 from tightlift.audit.summaries import Trial, by_imbalance, plausible_rates
+from tightlift.methods import LINEAR_METHODS
 from tightlift.stats.moments import Moments
 from tightlift.stats.sample import Metric, Sample
 
 TEMPLATE = Sample(["y", "pre", "size", "zero"], {}, ["pre"])
 METRICS = {"y": Metric(("y",), pre=("pre",))}
+
+
+def named(*methods):
+    return {method: LINEAR_METHODS[method] for method in methods}
 
 
 def bucketed(rows, buckets=100):
@@ -41,13 +46,13 @@ def test_the_rate_and_error_match_tests_on_the_same_units(rows):
         second = (sample.arms["second"].total.mean[4:] > 1e-9)[np.arange(len(rows)) % 100]
         tests.append(stats.ttest_ind(rows[second, 0], rows[~second, 0], equal_var=False).pvalue)
         effects.append(rows[second, 0].mean() - rows[~second, 0].mean())
-    (audit,) = run_aa_tests(bucketed(rows), TEMPLATE, METRICS, ["difference"], splits=60, alpha=0.3, seed=3)
+    (audit,) = run_aa_tests(bucketed(rows), TEMPLATE, METRICS, named("difference"), splits=60, alpha=0.3, seed=3)
     assert audit.false_positive_rate == np.mean(np.array(tests) < 0.3)
     assert audit.squared_error == pytest.approx(np.mean(np.square(effects)))
 
 
 def test_imbalance_misleads_only_the_plain_difference(rows):
-    difference, *adjusted = run_aa_tests(bucketed(rows), TEMPLATE, METRICS, ["difference", "cuped", "ridge"])
+    difference, *adjusted = run_aa_tests(bucketed(rows), TEMPLATE, METRICS, named("difference", "cuped", "ridge"))
     lowest, *_, highest = difference.by_imbalance
     assert lowest.imbalance < 0 < highest.imbalance
     assert min(lowest.excess_fraction, highest.excess_fraction) > 0.95
@@ -59,7 +64,8 @@ def test_imbalance_misleads_only_the_plain_difference(rows):
 def test_the_order_of_the_buckets_does_not_matter(rows):
     buckets = bucketed(rows)
     first, second = (
-        run_aa_tests(each, TEMPLATE, METRICS, ["lin"], splits=20) for each in (buckets, dict(reversed(buckets.items())))
+        run_aa_tests(each, TEMPLATE, METRICS, named("lin"), splits=20)
+        for each in (buckets, dict(reversed(buckets.items())))
     )
     assert first == second
 
@@ -69,8 +75,8 @@ def test_clusters_analysed_as_units_are_caught():
     size, level = rng.integers(5, 30, 1000), rng.normal(10, 1, 1000)
     totals = np.column_stack([size * level, size * level, size, 0 * size])
     units = {n: Moments.of_rows(np.repeat((totals / size[:, None])[n::100], size[n::100], axis=0)) for n in range(100)}
-    (sound,) = run_aa_tests(bucketed(totals), TEMPLATE, METRICS, ["difference"], splits=200, cluster_size="size")
-    (unsound,) = run_aa_tests(units, TEMPLATE, METRICS, ["difference"], splits=200)
+    (sound,) = run_aa_tests(bucketed(totals), TEMPLATE, METRICS, named("difference"), splits=200, cluster_size="size")
+    (unsound,) = run_aa_tests(units, TEMPLATE, METRICS, named("difference"), splits=200)
     assert sound.squared_error == pytest.approx(unsound.squared_error)
     assert sound.false_positive_rate <= sound.plausible_rates[1] < unsound.false_positive_rate
 
@@ -81,14 +87,14 @@ def test_what_cannot_be_audited_gets_a_note(rows):
         "flat": Metric(("zero",)),
         "ratio": Metric(("y", "size"), ("pre", "zero")),
     }
-    found = run_aa_tests(bucketed(rows), TEMPLATE, metrics, ["difference", "cupac"], splits=20)
+    found = run_aa_tests(bucketed(rows), TEMPLATE, metrics, named("difference", "cupac"), splits=20)
     assert [(audit.splits, audit.note) for audit in found[::2]] == [
         (20, "the metric has no pre-experiment value to measure imbalance on"),
         (0, "the metric does not vary"),
         (20, "the metric has no pre-experiment value to measure imbalance on"),
     ]
     assert {audit.note for audit in found[1::2]} == {"the metric has no prediction"}
-    (few,) = run_aa_tests(bucketed(rows, 19), TEMPLATE, METRICS, ["difference"])
+    (few,) = run_aa_tests(bucketed(rows, 19), TEMPLATE, METRICS, named("difference"))
     assert (few.false_positive_rate, few.note) == (None, "the control arm fills fewer than 20 buckets")
 
 

@@ -38,7 +38,7 @@ def test_weights_for_the_papers_first_application(method, unbounded, bounded):
         assert result.lift()[0] == pytest.approx(0.02 + theta, abs=5e-7)
         assert result.effect_se == pytest.approx(np.sqrt([1, theta] @ NOISE @ [1, theta]), rel=1e-6)
         assert f"weighted by (1, {round(theta, 2):g})" in result.assumption
-        assert result.trusted
+        assert (result.withheld is None) == (result.effect > 0)  # Both components rose.
 
 
 def test_posterior_for_the_papers_first_application():
@@ -162,11 +162,11 @@ def test_a_first_component_that_takes_more_from_the_second_gives_no_verdict():
     cannibal = Prior(1e-4 * np.outer([1, -2], [1, -2]))
     components = observed([0.03, -0.06], NOISE)
     result = ANA_METHODS["ana_variance"](components, cannibal)
-    assert result.effect > 0 and not result.trusted and "against the whole" in result.notes[0]
+    assert result.effect > 0 and "against the whole" in result.withheld
     with pytest.raises(Unavailable, match="moves against"):
         ANA_METHODS["ana_correlation"](components, cannibal)
     belief = ANA_METHODS["ana_bayes"](components, cannibal)
     assert belief.effect < 0 and "singular" in belief.notes[0]
 
     anticipating = observed([0.03, -0.06], NOISE, replace(SUM, anticipated_effect=(0.01, -0.02)))
-    assert not ANA_METHODS["ana_power"](anticipating, Unavailable("no history")).trusted
+    assert ANA_METHODS["ana_power"](anticipating, Unavailable("no history")).withheld

@@ -46,7 +46,7 @@ def design_of(sources):
     for (experiment_id, look), source in sources.items():
         variant = np.select(list(source.members.values()), list(source.members), "")
         frames.append(pd.DataFrame(source.design).assign(experiment_id=experiment_id, look=look, variant=variant))
-    return pd.concat(frames)
+    return pd.concat(frames).assign(period=1)
 
 
 def simulated(seed, clustered=False, size=1500):

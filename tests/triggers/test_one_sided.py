@@ -136,12 +136,11 @@ def test_balancing_on_a_copy_of_the_metric_leaves_the_plain_difference(rows, var
 
 
 def test_hidden_confounding_withholds_the_verdict(rows, variant):
-    assert trigger_one_sided(fitted(rows, variant)).trusted
+    assert trigger_one_sided(fitted(rows, variant)).withheld is None
     text = fitted(rows | {"y": rows["y"] + 4 * rows["would"]}, variant)
     result = trigger_one_sided(text)
-    assert not result.trusted
-    assert "mean-zero test rejects" in result.notes[0]
-    assert trigger_one_sided(text, alpha=mean_zero_test(text).p_value / 2).trusted
+    assert "mean-zero test rejects" in result.withheld
+    assert trigger_one_sided(text, alpha=mean_zero_test(text).p_value / 2).withheld is None
     assert mean_zero_test(text).bias_not_ruled_out(0.05) > result.effect - 2 * rows["would"].mean() > 0.3
 
 

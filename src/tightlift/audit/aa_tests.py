@@ -2,15 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
 from tightlift.audit.splits import HALVES, random_splits
 from tightlift.audit.summaries import Audit, Trial, by_imbalance, plausible_rates
 from tightlift.errors import Unavailable
-from tightlift.methods import LINEAR_METHODS
-from tightlift.stats.adjustment import adjusted_mean, compare, no_slopes
+from tightlift.stats.adjustment import LinearMethod, adjusted_mean, compare, no_slopes
 from tightlift.stats.intervals import fixed_p_value
 from tightlift.stats.moments import Moments
 from tightlift.stats.sample import Contrast, Metric, Sample
@@ -20,7 +19,7 @@ def run_aa_tests(
     buckets: Mapping[int, Moments],
     template: Sample,
     metrics: Mapping[str, Metric],
-    methods: Sequence[str],
+    methods: Mapping[str, LinearMethod],
     *,
     splits: int = 500,
     alpha: float = 0.05,
@@ -43,7 +42,7 @@ def run_aa_tests(
                 imbalance = _imbalance(contrast)
                 for method in methods:
                     try:
-                        trials[name, method].append(_trial(contrast, method, imbalance))
+                        trials[name, method].append(_trial(contrast, methods[method], imbalance))
                     except Unavailable as reason:
                         refusals.setdefault((name, method), str(reason))
     except Unavailable as reason:
@@ -72,11 +71,12 @@ def run_aa_tests(
     return [audit(name, method) for name, method in product(metrics, methods)]
 
 
-def _trial(contrast: Contrast, method: str, imbalance: float) -> Trial:
-    found = compare(contrast, LINEAR_METHODS[method])
+def _trial(contrast: Contrast, method: LinearMethod, imbalance: float) -> Trial:
+    found = compare(contrast, method)
     if found.effect_se == 0:
         raise Unavailable("the metric does not vary")
-    return Trial(imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / found.effect_se, found.dof))
+    errors = found.protected
+    return Trial(imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / errors.effect_se, errors.dof))
 
 
 def _imbalance(contrast: Contrast) -> float:

@@ -1,6 +1,12 @@
 """Metric decomposition (Deng et al. 2024): weight a metric's components by their signal and noise."""
 
-from tightlift.decomposition.components import Components, measure
+from tightlift.decomposition.components import (
+    Components,
+    ComponentStratum,
+    combine_components,
+    component_stratum,
+    measure,
+)
 from tightlift.decomposition.declaration import Decomposition, mismatch
 from tightlift.decomposition.description import Description, MethodSummary, Sensitivity, describe
 from tightlift.decomposition.estimators import ANA_METHODS, AnaMethod
@@ -9,6 +15,7 @@ from tightlift.decomposition.history import Past, Prior, learn
 __all__ = [
     "ANA_METHODS",
     "AnaMethod",
+    "ComponentStratum",
     "Components",
     "Decomposition",
     "Description",
@@ -16,6 +23,8 @@ __all__ = [
     "Past",
     "Prior",
     "Sensitivity",
+    "combine_components",
+    "component_stratum",
     "describe",
     "learn",
     "measure",

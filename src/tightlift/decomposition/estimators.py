@@ -11,6 +11,7 @@ from tightlift.decomposition.components import Components
 from tightlift.decomposition.history import Prior
 from tightlift.decomposition.matrices import is_singular
 from tightlift.decomposition.objectives import OBJECTIVES, Objective, most_power
+from tightlift.decomposition.opposition import opposition
 from tightlift.decomposition.posterior import estimate
 from tightlift.errors import Unavailable, require
 from tightlift.stats.comparison import Comparison
@@ -38,12 +39,12 @@ def weighted_lift(objective: Objective, components: Components, prior: Prior | U
     listed = ", ".join(f"{round(weight, 2) + 0.0:g}" for weight in weights)  # adding zero unsigns -0
     return replace(
         components.weighted(weights),
-        notes=_notes(components, prior) + ((REVERSED,) if misleads else ()),
+        notes=_notes(components, prior),
         assumption=(
             f"The interval covers the components' effects weighted by ({listed}), not the whole metric's "
             "effect. The two agree if the components after the first are unaffected."
         ),
-        trusted=not misleads,
+        withheld=REVERSED if misleads else opposition(components, float(weights @ components.lifts)),
     )
 
 
@@ -74,6 +75,8 @@ def bayes(components: Components, prior: Prior | Unavailable) -> Comparison:
             "undecomposed_lift": whole_lift,
             "undecomposed_lift_se": whole_deviation,
         },
+        withheld=opposition(components, lift),
+        is_posterior=True,
     )
 
 

@@ -1,6 +1,7 @@
 """The moments of features that are formulas over a unit's row, such as a model's predictions."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from tightlift.fitting.expressions import ONE, Expression
 from tightlift.fitting.requests import ONCE, Fitting, Products, ask
@@ -33,4 +34,4 @@ def arm_of_products(products: Array, clustered: bool) -> Arm:
     if not clustered:
         return Arm.of([moments])
     arm = clustered_arm([moments], size=len(moments.mean) - 1)
-    return Arm([Moments(moments.count, arm.total.mean[:-1], arm.total.comoment[:-1, :-1])], arm.units)
+    return replace(arm, folds=[Moments(moments.count, arm.total.mean[:-1], arm.total.comoment[:-1, :-1])])

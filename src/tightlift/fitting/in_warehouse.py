@@ -17,6 +17,8 @@ from tightlift.stats.moments import Array
 # These keep a statement under the megabyte that BigQuery and Snowflake accept, and quick to plan.
 MOST_CHARACTERS = 400_000
 MOST_SCANS = 24
+# These columns lead each row of parameters.
+REQUEST_KEY = ("request_id", "experiment_id", "look", "period", "variant")
 
 
 class Warehouse(Protocol):
@@ -83,6 +85,7 @@ class InWarehouse:
         conditions = [
             f"experiment_id = {text(units.experiment_id)}",
             f"look = {int(units.look)}",
+            f"period = {int(units.period)}",
             f"variant in ({', '.join(map(text, units.sample.arms))})",
             f"bucket < {buckets}",
             *(f"{name} is not null" for name in units.required_columns),
@@ -97,7 +100,13 @@ class InWarehouse:
         for position, request in enumerate(requests):
             shape, parameters = render(request, number)
             units = request.units
-            key = [str(position), text(units.experiment_id), str(int(units.look)), text(request.arm)]
+            key = [
+                str(position),
+                text(units.experiment_id),
+                str(int(units.look)),
+                str(int(units.period)),
+                text(request.arm),
+            ]
             by_shape[shape].append(key + [text(p) if isinstance(p, str) else number(p) for p in parameters])
         for shape, rows in by_shape.items():
             at_once = max(MOST_CHARACTERS // max(len(", ".join(row)) for row in rows), 1)
@@ -106,8 +115,8 @@ class InWarehouse:
 
     def _terms(self, shape: Shape, parameters: Sequence[Sequence[str]]) -> str:
         """A row per request and unit (or cluster), with its count `n` and its terms t0, t1 and so on."""
-        names = [f"p{position}" for position in range(len(parameters[0]) - 4)]
-        values = self.warehouse.select_values(["request_id", "experiment_id", "look", "variant", *names], parameters)
+        names = [f"p{position}" for position in range(len(parameters[0]) - len(REQUEST_KEY))]
+        values = self.warehouse.select_values([*REQUEST_KEY, *names], parameters)
         keys = ["request_id", "cluster_id"] if shape.by_cluster else ["request_id"]
         experiments, looks = (", ".join(sorted({row[position] for row in parameters})) for position in (1, 2))
         # The join already implies these two conditions, but only a filter lets an engine skip partitions.
@@ -116,7 +125,8 @@ class InWarehouse:
         sql = (
             f"select {', '.join([*keys, *shape.columns, *names])}\n"
             f"from {self.design} d join ({values}) p\n"
-            "on d.experiment_id = p.experiment_id and d.look = p.look and d.variant = p.variant\n"
+            "on d.experiment_id = p.experiment_id and d.look = p.look and d.period = p.period"
+            " and d.variant = p.variant\n"
             f"where {' and '.join(conditions)}"
         )
         for depth, layer in enumerate(shape.layers):

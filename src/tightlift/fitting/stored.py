@@ -1,6 +1,7 @@
 """The JSON form of a fit, which outlives the unit rows: {"version", "note"} or {"version", ...content}."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -59,10 +60,13 @@ def pack_sample(sample: Sample) -> Content:
     }
 
 
-def unpack_sample(content: Content) -> Sample:
+def unpack_sample(content: Content, effective_clusters: Mapping[str, float] | None = None) -> Sample:
+    """A fit does not store the clusters' sizes, so `effective_clusters` come from the look's own sample."""
+
     def unpack_arm(arm: Content) -> Arm:
         comoment = unpack_symmetric(arm["comoment"], len(arm["mean"]))
-        return Arm([Moments(arm["count"], np.array(arm["mean"]), comoment)], arm["units"])
+        effective = (effective_clusters or {}).get(arm["name"])
+        return Arm([Moments(arm["count"], np.array(arm["mean"]), comoment)], arm["units"], effective)
 
     arms = {arm["name"]: unpack_arm(arm) for arm in content["arms"]}
     return Sample(content["features"], arms, origin=content["origin"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +55,7 @@ class TrainedJob:
         return predictions
 
 
-def trained_sample(text: str) -> tuple[Sample, tuple[str, ...]]:
+def trained_sample(text: str, effective_clusters: Mapping[str, float] | None = None) -> tuple[Sample, tuple[str, ...]]:
     """The sample for `cupac` and `in_experiment`, and the features that are the metric's `prediction`."""
     content = stored.read(text)
-    return stored.unpack_sample(content["sample"]), tuple(content["predictions"])
+    return stored.unpack_sample(content["sample"], effective_clusters), tuple(content["predictions"])

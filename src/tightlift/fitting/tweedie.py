@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -103,7 +103,7 @@ class TweedieJob:
             failure="the Tweedie regression does not converge",
         )
         solution = yield from minimise(model)
-        crowding_note(solution.slopes, units.sample.arms[arm].total.count)  # refuses a hopeless fit
+        crowding_note(solution.slopes, units.sample.arms[arm].total.count, units.sample.noun)  # refuses a hopeless fit
         return _ArmFit(exp(linear(solution.coefficients, model.terms())), cap, mean, solution.slopes)
 
 
@@ -125,11 +125,13 @@ def tweedie_loss(outcome: Expression, predictor: Expression, power: float) -> Lo
     return Loss(rising / up + falling / down, rising - falling, rising * up + falling * down)
 
 
-def tweedie_sample(text: str, control: str, treatment: str) -> Sample:
+def tweedie_sample(
+    text: str, control: str, treatment: str, effective_clusters: Mapping[str, float] | None = None
+) -> Sample:
     """The sample on which the methods `tweedie` and `two_step` compare these two arms."""
     content = stored.read(text)
     for arm in (control, treatment):
         if arm not in content["slopes"]:
             raise Unavailable(content["failures"].get(arm, f"{arm} has no units"))
     slopes = {prediction_feature(arm): content["slopes"][arm] for arm in (control, treatment)}
-    return replace(stored.unpack_sample(content["sample"]), slopes_behind=slopes)
+    return replace(stored.unpack_sample(content["sample"], effective_clusters), slopes_behind=slopes)

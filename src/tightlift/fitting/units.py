@@ -23,7 +23,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """The units of one experiment and look on which no feature in `present` is NULL, with their moments."""
+    """The units of one experiment, look and period on which no feature in `present` is NULL, with their moments."""
 
     experiment_id: str
     look: int
@@ -31,6 +31,7 @@ class Units:
     columns: Mapping[str, Column]
     present: Sequence[str] = ()
     clustered: bool = False
+    period: int = 1  # the allocation period in which these units entered
 
     def column(self, feature: str) -> Column:
         if feature not in self.columns:
@@ -58,4 +59,4 @@ class Units:
 
     def identity(self, features: Iterable[str]) -> Hashable:
         """Equal for two problems that read the same values of these features from the same rows."""
-        return self.experiment_id, self.look, *self.required_columns, tuple(map(self.column, features))
+        return self.experiment_id, self.look, self.period, *self.required_columns, tuple(map(self.column, features))

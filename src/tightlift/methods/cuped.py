@@ -24,7 +24,7 @@ def shared_fit(contrast: Contrast, predictors: Sequence[str], called: str) -> Fi
     if not gram.any():
         raise Unavailable(f"the metric's {called} does not vary")
     if pooled.count < FEWEST_UNITS:
-        raise Unavailable("there are too few units to fit a slope")
+        raise Unavailable(f"there are too few {contrast.sample.noun} to fit a slope")
     return Fit.on(contrast, index, solve(gram, pooled.comoment[np.ix_(index, contrast.parts)]).T)
 
 

@@ -1,4 +1,4 @@
-"""The lasso and the elastic net in each arm, solved by scikit-learn from Gram matrices."""
+"""The lasso and the elastic net, solved by scikit-learn from Gram matrices."""
 
 import warnings
 from functools import partial
@@ -7,9 +7,10 @@ import numpy as np
 
 from tightlift.errors import import_extra
 from tightlift.stats.adjustment import Fit
-from tightlift.stats.cross_validation import Path, Splits, tune
+from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
+from tightlift.stats.safe_slopes import safe_fit
 from tightlift.stats.sample import Contrast
 
 # Each candidate's penalty is this share of the smallest penalty that sets every slope to zero.
@@ -63,9 +64,14 @@ def _dof(gram: Array, active: np.typing.NDArray[np.bool_], ridge_penalty: float)
     return float(np.sum(variances / (variances + ridge_penalty)))
 
 
+# A path is part of the key under which its fits are kept, so each is made once.
+_LASSO_PATH = partial(elastic_net_path, l1_ratio=1.0)
+_ELASTIC_NET_PATH = partial(elastic_net_path, l1_ratio=0.5)
+
+
 def lasso(contrast: Contrast, arm: str) -> Fit:
-    return tune(contrast, arm, partial(elastic_net_path, l1_ratio=1.0)).fit
+    return safe_fit(contrast, arm, _LASSO_PATH)
 
 
 def elastic_net(contrast: Contrast, arm: str) -> Fit:
-    return tune(contrast, arm, partial(elastic_net_path, l1_ratio=0.5)).fit
+    return safe_fit(contrast, arm, _ELASTIC_NET_PATH)

@@ -27,7 +27,7 @@ def in_experiment(contrast: Contrast, arm: str) -> Fit:
         return Fit(own.slopes, own.fitted, "No in-experiment covariate was chosen; see tightlift__covariates.")
     contrast.sample.require_pairs(chosen, contrast.parts)
     if contrast.pooled.count < FEWEST_UNITS * len(chosen):
-        raise Unavailable("there are too few units to fit a slope")
+        raise Unavailable(f"there are too few {contrast.sample.noun} to fit a slope")
 
     # Pooled within the arms, so that the treatment's own effect cannot leak into the slopes.
     gram, cross = np.zeros((len(chosen), len(chosen))), np.zeros((len(chosen), len(contrast.parts)))
@@ -36,4 +36,4 @@ def in_experiment(contrast: Contrast, arm: str) -> Fit:
         gram += with_chosen[:, chosen]
         cross += with_chosen[:, contrast.parts] - with_chosen @ fit.slopes.T
     second = Fit.on(contrast, chosen, solve(gram, cross).T)
-    return Fit(own.slopes + second.slopes, own.fitted)
+    return Fit(own.slopes + second.slopes, own.fitted, own.note if own.slopes.any() else None)

@@ -9,12 +9,12 @@ from tightlift.stats.least_squares import whitening
 from tightlift.stats.sample import Contrast
 
 
-def crowding_note(slopes: float, units: float) -> str | None:
-    """Refuse an unpenalised fit with far too few units, and warn of one with rather few."""
-    if units < 2 * (slopes + 1):
-        raise Unavailable("there are too many covariates for so few units")
-    if units < UNITS_PER_SLOPE * slopes:
-        return f"With under {UNITS_PER_SLOPE} units for each covariate, the intervals may be too narrow."
+def crowding_note(slopes: float, count: float, noun: str) -> str | None:
+    """Refuse an unpenalised fit with far too few units or clusters, and warn of one with rather few."""
+    if count < 2 * (slopes + 1):
+        raise Unavailable(f"there are too many covariates for so few {noun}")
+    if count < UNITS_PER_SLOPE * slopes:
+        return f"With under {UNITS_PER_SLOPE} {noun} for each covariate, the intervals may be too narrow."
     return None
 
 
@@ -27,4 +27,4 @@ def lin(contrast: Contrast, arm: str) -> Fit:
     basis = sample.shared((lin, arm), lambda: whitening(moments.comoment[np.ix_(covariates, covariates)]))
     rank = basis.shape[1]
     slopes = moments.comoment[np.ix_(contrast.parts, covariates)] @ basis @ basis.T
-    return Fit.on(contrast, covariates, slopes, rank, crowding_note(rank, moments.count))
+    return Fit.on(contrast, covariates, slopes, rank, crowding_note(rank, moments.count, sample.noun))

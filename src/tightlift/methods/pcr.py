@@ -3,9 +3,10 @@
 import numpy as np
 
 from tightlift.stats.adjustment import Fit
-from tightlift.stats.cross_validation import Path, Splits, tune
+from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
+from tightlift.stats.safe_slopes import safe_fit
 from tightlift.stats.sample import Contrast
 
 
@@ -19,4 +20,4 @@ def pcr_path(splits: Splits, cross: Array) -> Path:
 
 
 def pcr(contrast: Contrast, arm: str) -> Fit:
-    return tune(contrast, arm, pcr_path).fit
+    return safe_fit(contrast, arm, pcr_path)

@@ -1,10 +1,11 @@
-"""Ridge regression in each arm, with the penalty chosen by cross-validation."""
+"""Ridge regression, with the penalty chosen by cross-validation."""
 
 import numpy as np
 
 from tightlift.stats.adjustment import Fit
-from tightlift.stats.cross_validation import Path, Splits, tune
+from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.moments import Array
+from tightlift.stats.safe_slopes import safe_fit
 from tightlift.stats.sample import Contrast
 
 # The penalties are per unit, on standardised covariates. The first candidate has no slopes at all.
@@ -20,4 +21,4 @@ def ridge_path(splits: Splits, cross: Array) -> Path:
 
 
 def ridge(contrast: Contrast, arm: str) -> Fit:
-    return contrast.sample.shared((ridge, contrast.metric.parts, arm), lambda: tune(contrast, arm, ridge_path).fit)
+    return safe_fit(contrast, arm, ridge_path)

@@ -22,7 +22,7 @@ def _on_prediction(contrast: Contrast, arm: str, recalibrate: bool) -> Fit:
             moments.comoment[np.ix_(prediction, prediction)],
             moments.comoment[np.ix_(prediction, contrast.parts)],
         )
-    return Fit.on(contrast, prediction, slope, slopes, crowding_note(slopes, moments.count))
+    return Fit.on(contrast, prediction, slope, slopes, crowding_note(slopes, moments.count, contrast.sample.noun))
 
 
 def tweedie(contrast: Contrast, arm: str) -> Fit:

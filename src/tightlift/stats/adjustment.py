@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from tightlift.errors import Unavailable
-from tightlift.stats.comparison import Comparison, welch_dof
-from tightlift.stats.delta import Estimate, covariance_by_arm
+from tightlift.stats.comparison import Comparison, Errors, summed
+from tightlift.stats.delta import Estimate, covariance_by_arm, metric_of
 from tightlift.stats.moments import ROUNDING, Array, Indices
+from tightlift.stats.protection import ArmSizes, protect
 from tightlift.stats.sample import Contrast
+from tightlift.stats.strata import Stratum, combine
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,7 @@ class Fit:
     """One arm's slopes, shaped (part of the metric, feature)."""
 
     slopes: Array
-    fitted: float = 0.0  # how many were fitted in this arm alone
+    fitted: float = 0.0  # the degrees of freedom that the slopes take from this arm
     note: str | None = None
 
     @classmethod
@@ -44,8 +46,8 @@ def no_slopes(contrast: Contrast, arm: str) -> Fit:
     return Fit(np.zeros((len(contrast.parts), len(contrast.sample.features))))
 
 
-def adjusted_mean(contrast: Contrast, arm: str, fit: Fit) -> Estimate:
-    """The metric in one arm. A ratio is the ratio of its parts' adjusted means."""
+def adjusted_parts(contrast: Contrast, arm: str, fit: Fit) -> list[Estimate]:
+    """The adjusted mean of each of the metric's parts in one arm."""
     sample, moments = contrast.sample, contrast.moments(arm)
     own = list(sample.arms).index(arm)
     shares = sample.counts / sample.counts.sum()
@@ -64,8 +66,12 @@ def adjusted_mean(contrast: Contrast, arm: str, fit: Fit) -> Estimate:
         value = origin + (moments.mean[sample.position[name]] - slopes @ (moments.mean - sample.grand_mean))
         return Estimate(0.0 if abs(value) < ROUNDING * abs(origin) else float(value), gradient)
 
-    numerator, *denominator = map(part, contrast.metric.parts, fit.slopes)
-    return numerator / denominator[0] if denominator else numerator
+    return list(map(part, contrast.metric.parts, fit.slopes))
+
+
+def adjusted_mean(contrast: Contrast, arm: str, fit: Fit) -> Estimate:
+    """The metric in one arm. A ratio is the ratio of its parts' adjusted means."""
+    return metric_of(adjusted_parts(contrast, arm, fit))
 
 
 def linearised(contrast: Contrast, arm: str) -> Array:
@@ -76,21 +82,31 @@ def linearised(contrast: Contrast, arm: str) -> Array:
     return gradient[0].sum(axis=0)[contrast.parts]
 
 
-def compare(contrast: Contrast, method: LinearMethod) -> Comparison:
-    if min(contrast.moments(arm).count for arm in contrast.arms) < 2:
-        raise Unavailable("an arm has fewer than two units")
-    fits = {arm: method(contrast, arm) for arm in contrast.arms}
-    control, treatment = (adjusted_mean(contrast, arm, fits[arm]) for arm in contrast.arms)
-    effect = treatment - control
-    if contrast.sample.stored is not None:
-        used = np.flatnonzero((np.abs(control.gradient) + np.abs(treatment.gradient)).any(axis=(0, 1)))
-        contrast.sample.require_pairs(used, used)
-    by_arm = covariance_by_arm(contrast.sample, [control, effect])
+def residual_dofs(contrast: Contrast, fits: Mapping[str, Fit]) -> Array:
+    """The degrees of freedom left in each arm of the sample."""
     fitted = np.array([fits[arm].fitted if arm in fits else 0.0 for arm in contrast.sample.arms])
-    return Comparison(
-        control.value,
-        effect.value,
-        by_arm.sum(axis=0),
-        welch_dof(by_arm[:, 1, 1], contrast.sample.counts - 1 - fitted),
-        tuple(dict.fromkeys(fit.note for fit in fits.values() if fit.note)),
-    )
+    return contrast.sample.counts - 1 - fitted
+
+
+def linear_stratum(contrast: Contrast, method: LinearMethod) -> Stratum:
+    """One period's share of a comparison, for `strata.combine`."""
+    sample = contrast.sample
+    if any(arm not in sample.arms or contrast.moments(arm).count < 2 for arm in contrast.arms):
+        raise Unavailable(f"an arm has fewer than two {sample.noun}")
+    fits = {arm: method(contrast, arm) for arm in contrast.arms}
+    if sample.stored is not None:
+        adjusting = np.flatnonzero(np.any([fit.slopes for fit in fits.values()], axis=(0, 1)))
+        used = np.concatenate([contrast.parts, adjusting])
+        sample.require_pairs(used, used)
+
+    def errors(control: Estimate, effect: Estimate) -> tuple[Errors, Errors]:
+        by_arm, dofs = covariance_by_arm(sample, [control, effect]), residual_dofs(contrast, fits)
+        return summed(by_arm, dofs), protect(by_arm, dofs, ArmSizes.of(sample, contrast.metric.parts, *contrast.arms))
+
+    control, treatment = (adjusted_parts(contrast, arm, fits[arm]) for arm in contrast.arms)
+    return Stratum(control, treatment, errors, tuple(dict.fromkeys(fit.note for fit in fits.values() if fit.note)))
+
+
+def compare(contrast: Contrast, method: LinearMethod) -> Comparison:
+    """The comparison in an experiment with one allocation period."""
+    return combine([linear_stratum(contrast, method)], [1])

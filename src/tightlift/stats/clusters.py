@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tightlift.stats.moments import Moments, merge
+from tightlift.stats.moments import Moments, effective_count, merge
 from tightlift.stats.sample import Arm
 
 
@@ -29,4 +29,5 @@ def clustered_arm(folds: Sequence[Moments], size: int) -> Arm:
             (fold.comoment - cross_part - cross_part.T + size_part) / average_size**2,
         ).without_rounding(np.diag(size_part) / average_size**2)
 
-    return Arm([linearise(fold) for fold in folds], round(totals.count * average_size))
+    effective = effective_count(totals.count, average_size, totals.comoment[size, size])
+    return Arm([linearise(fold) for fold in folds], round(totals.count * average_size), effective)

@@ -13,19 +13,54 @@ from tightlift.stats.moments import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    control: float
-    effect: float
-    covariance: Array  # of (control, effect)
+class Errors:
+    """The covariance of (control, effect), and the degrees of freedom of the effect's variance."""
+
+    covariance: Array
     dof: float = math.inf
-    notes: tuple[str, ...] = ()
-    assumption: str | None = None
-    extras: Mapping[str, float] = field(default_factory=dict)  # columns that only this method fills
-    trusted: bool = True  # False withholds the verdict
+    advice: str | None = None  # for protected errors: why they exceed the textbook ones, and what would help
+    withheld: str | None = None  # why even these errors cannot support a verdict
 
     @property
     def effect_se(self) -> float:
         return math.sqrt(max(self.covariance[1, 1], 0))
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """An estimate of something other than the effect, which a verdict must also take into account."""
+
+    value: float
+    se: float
+    dof: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    control: float
+    effect: float
+    covariance: Array  # the textbook covariance of (control, effect)
+    dof: float = math.inf
+    notes: tuple[str, ...] = ()
+    assumption: str | None = None
+    extras: Mapping[str, float] = field(default_factory=dict)  # columns that only this method fills
+    protection: Errors | None = None  # what intervals use in place of the textbook errors
+    withheld: str | None = None  # the sentence that says why there is no verdict
+    is_posterior: bool = False
+    count_test: Statistic | None = None  # of a quantile: a verdict needs this to differ from zero too
+    possible_bias: Statistic | None = None  # a verdict must survive any bias that this cannot rule out
+
+    @property
+    def textbook(self) -> Errors:
+        return Errors(self.covariance, self.dof)
+
+    @property
+    def protected(self) -> Errors:
+        return self.protection or self.textbook
+
+    @property
+    def effect_se(self) -> float:
+        return self.textbook.effect_se
 
     def lift(self) -> tuple[float, float]:
         """The effect over the absolute control mean, and its standard error."""
@@ -40,10 +75,21 @@ def welch_dof(variances: Array, dofs: Array) -> float:
     """Degrees of freedom of a sum of independent variance estimates."""
     if variances.sum() <= 0:
         return math.inf
-    return float(1 / np.sum((variances / variances.sum()) ** 2 / np.maximum(dofs, 1)))
+    inverse = float(np.sum((variances / variances.sum()) ** 2 / np.maximum(dofs, 1)))
+    return 1 / inverse if inverse else math.inf
+
+
+def summed(by_arm: Array, dofs: Array) -> Errors:
+    """From what each independent group of units adds to the covariance of (control, effect)."""
+    return Errors(by_arm.sum(axis=0), welch_dof(by_arm[:, 1, 1], dofs))
+
+
+def independent_arms(variances: Array) -> Array:
+    """What control and treatment add to the covariance of (control, effect), from their own variances."""
+    return np.asarray(variances)[:, None, None] * np.array([[[1.0, -1], [-1, 1]], [[0, 0], [0, 1]]])
 
 
 def of_independent_arms(values: Array, variances: Array, dofs: Array) -> Comparison:
     """From each arm's own estimate and its variance, control first."""
-    covariance = np.array([[variances[0], -variances[0]], [-variances[0], variances.sum()]])
-    return Comparison(values[0], values[1] - values[0], covariance, welch_dof(variances, dofs))
+    errors = summed(independent_arms(variances), dofs)
+    return Comparison(values[0], values[1] - values[0], errors.covariance, errors.dof)

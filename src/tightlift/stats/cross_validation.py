@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
 from tightlift.errors import Unavailable
 from tightlift.stats.adjustment import Fit, linearised
 from tightlift.stats.least_squares import COLLINEAR, inverse_scale
-from tightlift.stats.moments import Array, Indices, merge
+from tightlift.stats.moments import Array, Indices, Moments, merge
 from tightlift.stats.sample import Arm, Contrast
 
 # With fewer units than this for each slope, the slopes' own noise makes intervals too narrow.
@@ -25,6 +26,7 @@ class Splits:
         folds = list(arm.folds)
         training = [merge(folds[:k] + folds[k + 1 :]) for k in range(len(folds))]
         total = arm.total
+        self.count = total.count
         scale = inverse_scale(total.comoment[np.ix_(covariates, covariates)] / total.count)
         self.covariates, self.scale = covariates[scale > 0], scale[scale > 0]
 
@@ -71,22 +73,43 @@ class Tuned:
 
 
 def tune(contrast: Contrast, arm: str, make_path: PathMaker) -> Tuned:
-    """The candidate with the least held-out squared error, fitted on the whole arm."""
-    sample, parts = contrast.sample, contrast.parts
+    """The paper's fit: slopes from this arm alone."""
+    sample = contrast.sample
     if not sample.covariates:
         raise Unavailable("there are no covariates")
-    sample.require_pairs(sample.covariate_index, parts)
+    sample.require_pairs(sample.covariate_index, contrast.parts)
     if len(sample.arms[arm].folds) < 2 or contrast.moments(arm).count < UNITS_PER_SLOPE:
-        raise Unavailable("there are too few units to cross-validate")
+        raise Unavailable(f"there are too few {sample.noun} to cross-validate")
     splits = sample.shared((Splits, arm), lambda: Splits(sample.arms[arm], sample.covariate_index))
+    return _best(contrast, splits, linearised(contrast, arm), make_path)
 
-    weights = linearised(contrast, arm)
+
+def tune_shared(contrast: Contrast, make_path: PathMaker) -> Tuned:
+    """One fit for both arms. Each is centred on its own mean, so that no effect leaks into the slopes."""
+    sample = contrast.sample
+
+    def both_arms() -> Splits:
+        centred = [
+            [Moments(fold.count, fold.mean - arm.total.mean, fold.comoment) for fold in arm.folds]
+            for arm in (sample.arms[name] for name in contrast.arms)
+        ]
+        folds = [merge([fold for fold in pair if fold is not None]) for pair in zip_longest(*centred)]
+        return Splits(Arm.of(folds), sample.covariate_index)
+
+    counts = np.array([contrast.moments(arm).count for arm in contrast.arms])
+    weights = counts @ np.array([linearised(contrast, arm) for arm in contrast.arms]) / counts.sum()
+    return _best(contrast, sample.shared((Splits, contrast.arms), both_arms), weights, make_path)
+
+
+def _best(contrast: Contrast, splits: Splits, weights: Array, make_path: PathMaker) -> Tuned:
+    """The candidate with the least held-out squared error, fitted on all folds."""
+    parts = contrast.parts
     path = make_path(splits, splits.training[..., parts] @ weights)
     trained = path.slopes[:-1]
     held_out_cross = (splits.held_out[..., parts] @ weights)[..., None]
     # The outcome's own sum of squares is the same for every candidate, and is left out.
     errors = (trained * (splits.held_out_gram @ trained - 2 * held_out_cross)).sum(axis=(0, 1))
-    errors[path.dof > contrast.moments(arm).count / UNITS_PER_SLOPE] = np.inf
+    errors[path.dof > splits.count / UNITS_PER_SLOPE] = np.inf
     # Near-ties go to the simpler fit, so that rounding never decides.
     best = int(np.argmax(errors <= errors.min() + 1e-10 * abs(errors.min())))
 

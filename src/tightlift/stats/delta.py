@@ -35,6 +35,11 @@ class Estimate:
         return Estimate(ratio, (self.gradient - ratio * other.gradient) / other.value)
 
 
+def metric_of(parts: Sequence[Estimate]) -> Estimate:
+    """A metric from its parts: the one mean, or the numerator over the denominator."""
+    return parts[0] / parts[1] if len(parts) > 1 else parts[0]
+
+
 def covariance_by_arm(sample: Sample, estimates: Sequence[Estimate]) -> Array:
     """What each arm adds to the estimates' joint covariance, shaped (arm, estimate, estimate)."""
     gradients = np.array([estimate.gradient for estimate in estimates])

@@ -4,6 +4,10 @@ import math
 
 from scipy import special
 
+# Beyond this many standard errors, a t quantile is scaled in proportion. Its tail probability is already
+# one in a billion, and matching smaller ones would overflow.
+FAR_TAIL = 6.0
+
 
 def fixed_multiplier(alpha: float, dof: float = math.inf) -> float:
     """Half the width of a fixed-horizon interval, in standard errors."""
@@ -19,13 +23,29 @@ def _mixture_width(alpha: float, planned_units: float) -> float:
     return planned_units / (math.log(math.log(math.e / alpha**2)) - 2 * math.log(alpha))
 
 
-def sequential_multiplier(units: float, alpha: float, planned_units: float) -> float:
+def _as_student(z: float, dof: float) -> float:
+    """The t quantile with the same tail probability as the normal quantile `z`."""
+    if math.isinf(dof):
+        return z
+    matched = min(z, FAR_TAIL)
+    return float(-special.stdtrit(dof, special.ndtr(-matched))) * z / matched
+
+
+def _as_normal(t: float, dof: float) -> float:
+    """The inverse of `_as_student`."""
+    if math.isinf(dof):
+        return t
+    z = float(-special.ndtri(special.stdtr(dof, -t)))
+    return z if z <= FAR_TAIL else t * FAR_TAIL / _as_student(FAR_TAIL, dof)
+
+
+def sequential_multiplier(units: float, alpha: float, planned_units: float, dof: float = math.inf) -> float:
     """Half the width of the normal-mixture confidence sequence, in standard errors."""
     rho = _mixture_width(alpha, planned_units)
-    return math.sqrt((units + rho) / units * math.log((units + rho) / (rho * alpha**2)))
+    return _as_student(math.sqrt((units + rho) / units * math.log((units + rho) / (rho * alpha**2))), dof)
 
 
-def sequential_p_value(z: float, units: float, alpha: float, planned_units: float) -> float:
-    rho = _mixture_width(alpha, planned_units)
+def sequential_p_value(z: float, units: float, alpha: float, planned_units: float, dof: float = math.inf) -> float:
+    rho, z = _mixture_width(alpha, planned_units), _as_normal(abs(z), dof)
     log_evidence = math.log(rho / (units + rho)) / 2 + z * z * units / (2 * (units + rho))
     return math.exp(-max(log_evidence, 0))

@@ -57,6 +57,11 @@ class Moments:
         return merge([self, other])
 
 
+def effective_count(count: float, mean: float, comoment: float) -> float:
+    """Kish's (sum of w)^2 / (sum of w^2), from the moments of the weights w."""
+    return float(count / (1 + comoment / (count * mean**2))) if mean else 0.0
+
+
 def merge(parts: Sequence[Moments]) -> Moments:
     """The moments of disjoint groups taken together: the pairwise update, for any number of groups."""
     if len(parts) == 1:

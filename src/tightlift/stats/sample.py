@@ -24,6 +24,7 @@ class Arm:
 
     folds: Sequence[Moments]
     units: float
+    effective_clusters: float | None = None  # how many clusters of equal size would be as informative
 
     @classmethod
     def of(cls, folds: Sequence[Moments]) -> Arm:
@@ -75,6 +76,17 @@ class Sample:
     @cached_property
     def counts(self) -> Array:
         return np.array([arm.total.count for arm in self.arms.values()], dtype=float)
+
+    @property
+    def effective_clusters(self) -> dict[str, float]:
+        """By arm. It is empty where units were randomised."""
+        return {name: arm.effective_clusters for name, arm in self.arms.items() if arm.effective_clusters is not None}
+
+    @cached_property
+    def noun(self) -> str:
+        """What `counts` counts, for use in messages."""
+        clustered = self.effective_clusters or any(arm.units != arm.total.count for arm in self.arms.values())
+        return "clusters" if clustered else "units"
 
     @cached_property
     def grand_mean(self) -> Array:

@@ -51,7 +51,7 @@ def covariance_of_means(
     outcomes = yield from together([_means(problem, features, replicate) for replicate in replicates])
     _require_few([outcome for outcome in outcomes if isinstance(outcome, Unavailable)])
     means = np.array([outcome for outcome in outcomes if not isinstance(outcome, Unavailable)])
-    # Few clusters fill few of the groups.
+    # With few clusters some groups are empty, so the degrees of freedom count those expected to be filled.
     fewest = min(problem.units.sample.arms[arm].total.count for arm in (problem.control, problem.treatment))
     groups = max(GROUPS * (1 - (1 - 1 / GROUPS) ** fewest), 2)
     return {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tightlift.fitting import stored
@@ -13,6 +13,7 @@ from tightlift.fitting.units import Units
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.delta import Estimate
 from tightlift.triggers.features import TRIGGERED, Features, feature
+from tightlift.triggers.strata import TriggeredStratum, combine_triggered
 from tightlift.triggers.triggered_sample import (
     TriggeredSample,
     constant,
@@ -39,21 +40,39 @@ class BothArmsJob:
         return features.content((yield from derived_sample(self.units, formulas, self.parts)))
 
 
-def trigger_dilute(text: str, control: str, treatment: str) -> Comparison:
+def trigger_dilute(
+    text: str, control: str, treatment: str, effective_clusters: Mapping[str, float] | None = None
+) -> Comparison:
+    """The comparison in an experiment with one allocation period."""
+    return combine_triggered([dilute_stratum(text, control, treatment, effective_clusters)], [1])
+
+
+def trigger_two_sided(
+    text: str, control: str, treatment: str, effective_clusters: Mapping[str, float] | None = None
+) -> Comparison:
+    """The comparison in an experiment with one allocation period."""
+    return combine_triggered([two_sided_stratum(text, control, treatment, effective_clusters)], [1])
+
+
+def dilute_stratum(
+    text: str, control: str, treatment: str, effective_clusters: Mapping[str, float] | None = None
+) -> TriggeredStratum:
     """The difference between the arms' triggered units, times the share that triggered."""
-    fit = TriggeredSample(stored.read(text), control, treatment, observed=(control, treatment))
+    fit = TriggeredSample(stored.read(text), control, treatment, (control, treatment), effective_clusters)
     require_triggered(*_counts(fit))
 
     def among_triggered(part: str, arm: str) -> Estimate:
         return fit.mean(feature("triggered_residual", part), arm) / fit.mean(TRIGGERED, arm)
 
     gaps = [among_triggered(part, treatment) - among_triggered(part, control) for part in fit.parts]
-    return fit.comparison([product(gap, fit.share()) for gap in gaps], ASSUMPTION)
+    return TriggeredStratum.of(fit, [product(gap, fit.share()) for gap in gaps], ASSUMPTION)
 
 
-def trigger_two_sided(text: str, control: str, treatment: str) -> Comparison:
+def two_sided_stratum(
+    text: str, control: str, treatment: str, effective_clusters: Mapping[str, float] | None = None
+) -> TriggeredStratum:
     """The plain difference, augmented by those in trigger rates and between the untriggered units."""
-    fit = TriggeredSample(stored.read(text), control, treatment, observed=(control, treatment))
+    fit = TriggeredSample(stored.read(text), control, treatment, (control, treatment), effective_clusters)
     require_triggered(*_counts(fit))
     require_untriggered(*_counts(fit))
 
@@ -67,7 +86,7 @@ def trigger_two_sided(text: str, control: str, treatment: str) -> Comparison:
         gap = among_untriggered(part, treatment) - among_untriggered(part, control)
         if fit.informative(gap, part):
             augmentations.append(gap)
-    return fit.comparison(fit.augmented(fit.plain_effects(), augmentations), ASSUMPTION)
+    return TriggeredStratum.of(fit, fit.augmented(fit.plain_effects(), augmentations), ASSUMPTION)
 
 
 def _counts(fit: TriggeredSample) -> tuple[list[float], list[float]]:

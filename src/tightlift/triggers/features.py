@@ -61,7 +61,7 @@ def _regression(units: Units, parts: Sequence[str]) -> tuple[list[Expression], i
     sample.require_pairs(covariates, outcomes)
     within = np.sum([arm.total.comoment for arm in sample.arms.values()], axis=0)
     basis = whitening(within[np.ix_(covariates, covariates)])
-    crowding_note(basis.shape[1], sample.counts.sum() - len(sample.arms) + 1)  # refuses a hopeless fit
+    crowding_note(basis.shape[1], sample.counts.sum() - len(sample.arms) + 1, sample.noun)  # refuses a hopeless fit
     offsets = [sample.origin.get(name, 0.0) - units.column(name).shift for name in sample.covariates]
     centre = sample.grand_mean[covariates] + offsets
     terms = [ONE, *map(units.shifted, sample.covariates)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tightlift.errors import TightliftError, Unavailable
@@ -13,11 +13,11 @@ from tightlift.fitting.expressions import ZERO
 from tightlift.fitting.requests import Fitting
 from tightlift.fitting.units import Units
 from tightlift.stats.comparison import Comparison
-from tightlift.stats.delta import Estimate
 from tightlift.triggers import bootstrap
 from tightlift.triggers.features import Features, feature
 from tightlift.triggers.mean_zero import MeanZeroTest
 from tightlift.triggers.sandwich import augmentation_values
+from tightlift.triggers.strata import TriggeredStratum, combine_triggered, combined_mean_zero_test
 from tightlift.triggers.triggered_sample import TriggeredSample
 from tightlift.triggers.weights import Weighting, WeightProblem
 
@@ -75,34 +75,28 @@ class OneSidedJob:
         return WeightProblem(self.units, self.trigger, self.control, self.treatment, weighting)
 
 
-def trigger_one_sided(text: str, alpha: float = 0.05) -> Comparison:
-    """The plain difference, augmented by that between untriggered treated units and weighted control."""
-    content = stored.read(text)
-    fit, effects = _estimate(content)
-    comparison = fit.comparison(effects, ASSUMPTION)
-    notes = list(comparison.notes)
-    if content["left_out"]:
-        notes.append("The metric is in balance_on, but is not balanced on itself.")
-    if crossed := fit.triggered(fit.control):
-        notes.append(f"The trigger is observed in treatment only, yet {crossed} of the control units have it.")
-    rejected = _test(fit, effects).p_value < alpha
-    if rejected:
-        notes.append("The mean-zero test rejects, so this estimate is likely biased; see trigger_mean_zero.")
-    return replace(comparison, notes=tuple(notes), trusted=not rejected)
+def trigger_one_sided(
+    text: str, alpha: float = 0.05, trusted: bool = False, effective_clusters: Mapping[str, float] | None = None
+) -> Comparison:
+    """The comparison in an experiment with one allocation period. `trusted` vouches for the assumption."""
+    return combine_triggered([one_sided_stratum(text, effective_clusters)], [1], alpha, trusted)
 
 
 def mean_zero_test(text: str) -> MeanZeroTest:
-    return _test(*_estimate(stored.read(text)))
+    return combined_mean_zero_test([one_sided_stratum(text)], [1])
 
 
-def _estimate(content: stored.Content) -> tuple[TriggeredSample, list[Estimate]]:
-    fit = TriggeredSample(content, content["control"], content["treatment"], observed=[content["treatment"]])
+def one_sided_stratum(text: str, effective_clusters: Mapping[str, float] | None = None) -> TriggeredStratum:
+    """The plain difference, augmented by that between untriggered treated units and weighted control."""
+    content = stored.read(text)
+    control, treatment = content["control"], content["treatment"]
+    fit = TriggeredSample(content, control, treatment, [treatment], effective_clusters)
     gaps = {part: fit.difference(feature("augmentation", part)) for part in fit.parts}
     augmentations = [gap for part, gap in gaps.items() if fit.informative(gap, part)]
-    return fit, fit.augmented(fit.plain_effects(), augmentations)
-
-
-def _test(fit: TriggeredSample, effects: Sequence[Estimate]) -> MeanZeroTest:
-    """The plain estimate is unbiased, so the gap between the two estimates the one-sided one's bias."""
-    gap = fit.overall(effects)[1] - fit.overall(fit.plain_effects())[1]
-    return MeanZeroTest(float(gap.value), fit.standard_error(gap), fit.dof(gap, of_triggered=False))
+    stratum = TriggeredStratum.of(fit, fit.augmented(fit.plain_effects(), augmentations), ASSUMPTION)
+    notes = list(stratum.notes)
+    if content["left_out"]:
+        notes.append("The metric is in balance_on, but is not balanced on itself.")
+    if crossed := fit.triggered(control):
+        notes.append(f"The trigger is observed in treatment only, yet {crossed} of the control units have it.")
+    return replace(stratum, notes=tuple(notes))

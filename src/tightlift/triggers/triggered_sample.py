@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, attempt
 from tightlift.fitting import stored
 from tightlift.methods.lin import crowding_note
-from tightlift.stats.comparison import Comparison, welch_dof
-from tightlift.stats.delta import Estimate, covariance_by_arm
+from tightlift.stats.comparison import Errors, welch_dof
+from tightlift.stats.delta import Estimate, covariance_by_arm, metric_of
 from tightlift.stats.least_squares import solve
 from tightlift.stats.moments import ROUNDING, Array
+from tightlift.stats.protection import ArmSizes, protect
 from tightlift.triggers.features import TRIGGERED, feature
 
 # The effect's variance is estimated from the triggered units, and with fewer than this, poorly.
@@ -34,21 +35,24 @@ def combination(weights: Sequence[float] | Array, estimates: Sequence[Estimate])
     return sum(scaled[1:], scaled[0])
 
 
-def metric_of(parts: Sequence[Estimate]) -> Estimate:
-    return parts[0] / parts[1] if len(parts) > 1 else parts[0]
-
-
 class TriggeredSample:
-    def __init__(self, content: stored.Content, control: str, treatment: str, observed: Sequence[str]) -> None:
+    def __init__(
+        self,
+        content: stored.Content,
+        control: str,
+        treatment: str,
+        observed: Sequence[str],
+        effective_clusters: Mapping[str, float] | None = None,
+    ) -> None:
         """`observed` are the arms that show who triggered."""
-        self.sample = stored.unpack_sample(content["sample"])
+        self.sample = stored.unpack_sample(content["sample"], effective_clusters)
         self.parts: list[str] = content["parts"]
         self.slopes: int = content["slopes"]
         self.bootstrap: stored.Content | None = content.get("bootstrap")
         self.control, self.treatment, self.observed = control, treatment, observed
         for arm in (control, treatment):
             if arm not in self.sample.arms or self.sample.arms[arm].total.count < 2:
-                raise Unavailable("an arm has fewer than two units")
+                raise Unavailable(f"an arm has fewer than two {self.sample.noun}")
 
     def triggered(self, arm: str) -> int:
         return round(self.mean(TRIGGERED, arm).value * self.sample.arms[arm].units)
@@ -83,21 +87,30 @@ class TriggeredSample:
             gradients = np.array([estimate.gradient.ravel() for estimate in estimates])
             of_means = stored.unpack_symmetric(self.bootstrap["covariance"], gradients.shape[1])
             covariance = gradients @ of_means @ gradients.T
+        return covariance * self._for_slopes
+
+    @property
+    def _for_slopes(self) -> float:
+        """The factor on a variance that makes up for the degrees of freedom spent on slopes."""
         free = self.sample.counts.sum() - len(self.sample.arms)
-        return covariance * free / (free - self.slopes)
+        return float(free / (free - self.slopes))
 
     def standard_error(self, estimate: Estimate) -> float:
         return math.sqrt(max(self.covariance([estimate])[0, 0], 0))
 
     def dof(self, estimate: Estimate, of_triggered: bool = True) -> float:
-        """Welch's. For an estimate that rests on the triggered units, an arm is worth no more than those."""
+        """Welch's degrees of freedom, or the bootstrap's if those are fewer."""
+        dof = welch_dof(covariance_by_arm(self.sample, [estimate])[:, 0, 0], self._arm_dofs(of_triggered))
+        return dof if self.bootstrap is None else min(dof, self.bootstrap["dof"])
+
+    def _arm_dofs(self, of_triggered: bool) -> Array:
+        """For an estimate that rests on the triggered units, an arm is worth no more than those."""
         limited = self.observed if of_triggered else ()
         counts = [
             min(arm.total.count, self.triggered(name)) if name in limited else arm.total.count
             for name, arm in self.sample.arms.items()
         ]
-        dof = welch_dof(covariance_by_arm(self.sample, [estimate])[:, 0, 0], np.array(counts) - 1.0)
-        return dof if self.bootstrap is None else min(dof, self.bootstrap["dof"])
+        return np.array(counts) - 1.0
 
     def informative(self, augmentation: Estimate, part: str) -> bool:
         """False where the augmentation is zero by construction, and all its variance is numerical error."""
@@ -112,55 +125,44 @@ class TriggeredSample:
         thetas = solve(covariance[:size, :size], covariance[:size, size:]).T
         return [each - combination(own, augmentations) for each, own in zip(effects, thetas, strict=True)]
 
-    def overall(self, effects: Sequence[Estimate]) -> tuple[Estimate, Estimate]:
-        """The metric in control and its effect on all assigned units, from the effects on its parts."""
+    def levels(self, effects: Sequence[Estimate] = ()) -> list[Estimate]:
+        """Each part's mean over all assigned units: in control, or after the given effects."""
         everyone = list(self.sample.arms)
         levels = [
-            self._from_zero(
+            self.from_zero(
                 part, self.residual(part, self.control) + self.pooled_mean(feature("fitted", part), everyone)
             )
             for part in self.parts
         ]
-        if len(levels) == 1:
-            return levels[0], effects[0]
-        treated = [level + effect for level, effect in zip(levels, effects, strict=True)]
-        return metric_of(levels), metric_of(treated) - metric_of(levels)
+        return [level + effect for level, effect in zip(levels, effects, strict=True)] if effects else levels
 
-    def comparison(self, effects: Sequence[Estimate], assumption: str) -> Comparison:
-        control, effect = self.overall(effects)
-        extras = {"triggered_share": float(self.share().value)}
-        with suppress(Unavailable):  # a ratio may have no denominator among the triggered
-            on_triggered = self._on_triggered(effects)
-            extras["triggered_effect"] = float(on_triggered.value)
-            extras["triggered_effect_se"] = self.standard_error(on_triggered)
-        notes = [crowding_note(self.slopes, self.sample.counts.sum())]
+    def errors(self, control: Estimate, effect: Estimate) -> tuple[Errors, Errors]:
+        """The textbook errors, and the protected ones."""
+        textbook = Errors(self.covariance([control, effect]), self.dof(effect))
+        if self.control in self.observed:
+            return textbook, self._protect(control, effect, of_triggered=True)
+        # A one-sided estimate draws differently on the two arms by design, so their variances cannot be pooled.
+        # It is widened by the factor that the plain difference needs.
+        plain = attempt(lambda: metric_of(self.levels(self.plain_effects())) - metric_of(self.levels()))
+        if isinstance(plain, Unavailable):
+            return textbook, textbook
+        needed = self._protect(control, plain, of_triggered=False)
+        usual = covariance_by_arm(self.sample, [plain]).sum() * self._for_slopes
+        factor = needed.covariance[1, 1] / usual if usual > 0 else 1.0
+        return textbook, replace(needed, covariance=textbook.covariance * factor, dof=min(textbook.dof, needed.dof))
+
+    def _protect(self, control: Estimate, effect: Estimate, of_triggered: bool) -> Errors:
+        by_arm = covariance_by_arm(self.sample, [control, effect]) * self._for_slopes
+        sizes = ArmSizes.of(self.sample, self.parts, self.control, self.treatment)
+        return protect(by_arm, self._arm_dofs(of_triggered), sizes)
+
+    def notes(self) -> tuple[str, ...]:
+        notes = [crowding_note(self.slopes, self.sample.counts.sum(), self.sample.noun)]
         if min(map(self.triggered, self.observed)) < FEW_TRIGGERED:
             notes.append(f"With under {FEW_TRIGGERED} triggered units in an arm, intervals may be too narrow.")
-        return Comparison(
-            float(control.value),
-            float(effect.value),
-            self.covariance([control, effect]),
-            self.dof(effect),
-            tuple(filter(None, notes)),
-            assumption,
-            extras,
-        )
+        return tuple(filter(None, notes))
 
-    def _on_triggered(self, effects: Sequence[Estimate]) -> Estimate:
-        undiluted = [effect / self.share() for effect in effects]
-        if len(undiluted) == 1:
-            return undiluted[0]
-        share = self.mean(TRIGGERED, self.treatment)
-        treated = [
-            self._from_zero(part, self.mean(feature("triggered_outcome", part), self.treatment) / share)
-            for part in self.parts
-        ]
-        untreated = [level - effect for level, effect in zip(treated, undiluted, strict=True)]
-        if abs(untreated[1].value) <= 2 * self.standard_error(untreated[1]):
-            raise Unavailable("the denominator's mean is within two standard errors of zero")
-        return metric_of(treated) - metric_of(untreated)
-
-    def _from_zero(self, part: str, shifted: Estimate) -> Estimate:
+    def from_zero(self, part: str, shifted: Estimate) -> Estimate:
         origin = self.sample.origin[part]
         value = shifted.value + origin
         return Estimate(0.0 if abs(value) < ROUNDING * abs(origin) else value, shifted.gradient)
