@@ -75,7 +75,8 @@ def _trial(contrast: Contrast, method: LinearMethod, imbalance: float) -> Trial:
     found = compare(contrast, method)
     if found.effect_se == 0:
         raise Unavailable("the metric does not vary")
-    return Trial(imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / found.effect_se, found.dof))
+    errors = found.protected
+    return Trial(imbalance, found.effect, found.effect_se, fixed_p_value(found.effect / errors.effect_se, errors.dof))
 
 
 def _imbalance(contrast: Contrast) -> float:
