@@ -2,14 +2,14 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "ac4ffe2d044f",
-        "format_version": 1,
+        "revision": "9f596a655ef1",
+        "format_version": 2,
         "folds": 5,
         "buckets": 1000,
         "aa_buckets": 100,
         "aa_segment": "(bucket)",
         "pair_radix": 10000,
-        "group_keys": ["experiment_id", "look", "segment", "segment_value", "variant", "fold"],
+        "group_keys": ["experiment_id", "look", "period", "segment", "segment_value", "variant", "fold"],
         "experiment_columns": ["experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha", "metrics", "methods", "primary_metric", "target_lift"],
         "imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance", "variant", "end_date"],
         "required_imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance"],

@@ -145,12 +145,15 @@ def result(built, metric, method="difference", region=None):
 
 @pytest.mark.parametrize("region", [None, "south"])
 @pytest.mark.parametrize("metric", MEANS)
-def test_difference_is_welchs_test(built, rows, metric, region):
+def test_difference_is_the_more_cautious_of_welchs_and_students_errors(built, rows, metric, region):
     control, treated = (arm[metric] for arm in pair(rows[rows.region == region] if region else rows, metric))
-    welch, row = stats.ttest_ind(treated, control, equal_var=False), result(built, metric, region=region)
+    welch, student = (stats.ttest_ind(treated, control, equal_var=pooled) for pooled in (False, True))
+    row, effect = result(built, metric, region=region), treated.mean() - control.mean()
+    error = effect / min(welch.statistic, student.statistic, key=abs)
     assert (row.n_control, row.n_treatment) == (len(control), len(treated))
-    assert (row.mean_control, row.p_value) == pytest.approx((control.mean(), welch.pvalue), rel=1e-9)
-    assert (row.effect_low, row.effect_high) == pytest.approx(tuple(welch.confidence_interval()), rel=1e-9)
+    assert (row.mean_control, row.effect_se) == pytest.approx((control.mean(), effect / welch.statistic), rel=1e-9)
+    assert row.p_value == pytest.approx(2 * stats.t.sf(abs(effect) / error, welch.df), rel=1e-9)
+    assert (row.effect_low, row.effect_high) == pytest.approx(stats.t.interval(0.95, welch.df, effect, error), rel=1e-9)
 
 
 @pytest.mark.parametrize("day", [5, 7])
@@ -206,6 +209,14 @@ def test_a_quantile_is_numpys_and_its_error_is_near_the_bootstraps(built, rows):
     # Each is itself an estimate from about 35 order statistics, good to about a sixth.
     assert row.effect_se == pytest.approx(sum(spreads) ** 0.5, rel=1 / 3)
     assert row.is_headline
+
+
+def test_the_share_below_a_quantile_is_that_of_the_rows(built, rows):
+    control, treated = pair(rows, "revenue")
+    below = treated.revenue <= np.quantile(control.revenue, 0.8, method="lower")
+    stored = built.rows("moments", as_of="2026-03-08", segment="(all)", variant="b", other_feature="control")
+    found = stored.set_index("statistic").value[["quantile_share", "quantile_share_variance"]]
+    assert list(found) == pytest.approx([below.mean(), below.sem() ** 2])
 
 
 def test_the_rank_sum_is_scipys(built, rows):

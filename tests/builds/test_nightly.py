@@ -198,8 +198,8 @@ def test_a_write_that_fails_midway_loses_nothing_and_a_newer_format_is_refused(n
         night(project, 5, "--select", "+tightlift__moments")
     assert_same_tables(project.tables(["moments"]), before)
 
-    project.engine.execute(f"update {project.schema}.tightlift__moments set format_version = 2")
-    with pytest.raises(BuildFailed, match="holds format 2, written by a newer tightlift"):
+    project.engine.execute(f"update {project.schema}.tightlift__moments set format_version = 3")
+    with pytest.raises(BuildFailed, match="holds format 3, written by a newer tightlift"):
         night(project, 5, "--select", "+tightlift__moments")
 
 

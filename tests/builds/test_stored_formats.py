@@ -70,8 +70,18 @@ def test_the_estimates_are_the_releases(upgraded):
     released = pd.read_parquet(FIXTURES / "format_1_daily.parquet").astype({"as_of": str})
     both = released.merge(upgraded.tables["results_daily"], on=KEYS["results_daily"], suffixes=("", "_now"))
     assert len(both) == len(released) == len(upgraded.tables["results_daily"])
+    # A tuned method may now share its slopes between the arms, and then says so.
+    both = both[~both.note_now.str.contains("share their slopes|Not adjusted", na=False)]
+    assert len(both) > 0.8 * len(released)
     for column in ("effect", "effect_se", "lift", "lift_se"):
         assert list(both[f"{column}_now"]) == pytest.approx(list(both[column]), rel=1e-6, nan_ok=True)
+
+
+def test_a_ramp_in_the_releases_history_is_found_from_its_stored_counts(upgraded):
+    assert (
+        "control:90,b:10; from 2026-03-02" in upgraded.tables.check("ramp", "allocation_change", status="fail").message
+    )
+    assert list(upgraded.tables["summary"].failed_checks) == [0, 0, 1]
 
 
 def test_kept_estimates_are_made_again_when_the_estimators_change(upgraded, monkeypatch):

@@ -5,7 +5,9 @@ from tightlift.config.days import day_text
 from tightlift.config.labels import match_label
 
 
-@pytest.mark.parametrize("cell", ["2026-03-04", "2026/3/4", "2026.03.04", "2026-03-04 23:10", "day 20516"])
+@pytest.mark.parametrize(
+    "cell", ["2026-03-04", "2026/3/4", "2026.03.04", "2026-03-04 23:10", "micros 1772582400000000"]
+)
 def test_dates_with_the_year_first(cell):
     assert day_text(cells.read_day(cell)) == "2026-03-04"
 

@@ -32,7 +32,9 @@ class Outlook:
     arrivals: Arrivals | Unavailable
     rehearsed_days: int = 0  # before launch: how many days the metric was measured over
 
-    def plan(self, lift_se: float, plain_se: float | None, randomised: float, periods: Sequence[Period]) -> dict[str, Any]:
+    def plan(
+        self, lift_se: float, plain_se: float | None, randomised: float, periods: Sequence[Period]
+    ) -> dict[str, Any]:
         """`plain_se` is that of `difference`. `randomised` counts the two arms in the `periods` that had both."""
         experiment = self.experiment
         row: dict[str, Any] = {}

@@ -30,5 +30,7 @@ def quantile_stratum(look: Look, where: Slice, metric: Metric, control: str, tre
     of_control, of_treatment = order_statistics(control), order_statistics(treatment)
     is_treatment_lower = of_treatment.quantile < of_control.quantile
     lower = treatment if is_treatment_lower else control
-    first, second = (ShareBelow(stored("share", arm, lower), stored("share_variance", arm, lower)) for arm in (control, treatment))
+    first, second = (
+        ShareBelow(stored("share", arm, lower), stored("share_variance", arm, lower)) for arm in (control, treatment)
+    )
     return QuantileStratum(of_control, of_treatment, None if math.isnan(first.share) else (first, second))

@@ -12,6 +12,7 @@ from tightlift.analysis.choosing import headline_among, methods_for
 from tightlift.analysis.question import Lessons, Question
 from tightlift.analysis.rows import estimate_columns
 from tightlift.analysis.verdicts import Claim, decide
+from tightlift.analysis.windows import window_not_reached
 from tightlift.catalogue.layout import ALL
 from tightlift.catalogue.methods import DIFFERENCE, METHODS
 from tightlift.config.experiments import Experiment
@@ -20,7 +21,6 @@ from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable
 from tightlift.history.look import Look, Slice
 from tightlift.methods.record import Linear, Method
-from tightlift.analysis.windows import window_not_reached
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.inference import infer
 from tightlift.stats.strata import shares_of
@@ -149,7 +149,7 @@ def _in_other_periods(question: Question) -> str | None:
     others = [look.counts(each) for each in look.by_period(question.where) if each not in question.periods]
     if not (count := sum(counts.get(arm, 0) for counts in others for arm in pair)):
         return None
-    return f"This leaves out {count:,.0f} {question.settings.randomised} from periods in which the other arm has under two."
+    return f"This leaves out {count:,.0f} {question.settings.randomised} from periods that lack one of the two arms."
 
 
 def _quantile_values(question: Question) -> dict[str, float]:

@@ -24,7 +24,9 @@ def window_not_reached(settings: Settings, experiment: Experiment, metric: Metri
         if is_reached:
             continue
         when = f"the window of {part.name} {verb} {days:g} days after a unit's exposure"
-        if experiment.end_date is not None and (look.number >= experiment.end_date or first_day + days > experiment.end_date + 1):
+        if experiment.end_date is not None and (
+            look.number >= experiment.end_date or first_day + days > experiment.end_date + 1
+        ):
             return Unavailable(
                 f"{when}, which is after end_date ({day_text(experiment.end_date)}) for every unit. Shorten the "
                 "window, or move end_date later if the arms stayed as they were"

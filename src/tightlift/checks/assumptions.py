@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 
 from tightlift.analysis import teaching
+from tightlift.analysis.choosing import methods_for
+from tightlift.analysis.question import Lessons, Question
 from tightlift.analysis.restating import decomposition_of
 from tightlift.analysis.trigger_rates import ALARM, trigger_ratio_p_value, triggered_counts
+from tightlift.catalogue.methods import OneSided
 from tightlift.checks.finding import Finding
 from tightlift.config.experiments import Experiment
 from tightlift.config.options import Trigger
@@ -18,10 +22,6 @@ from tightlift.history.look import Look, Slice, Tally
 from tightlift.screening import Choice
 from tightlift.screening.past_tests import PastTests
 from tightlift.triggers import MeanZeroTest, pool
-from itertools import product
-from tightlift.analysis.choosing import methods_for
-from tightlift.analysis.question import Lessons, Question
-from tightlift.catalogue.methods import OneSided
 
 MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
 

@@ -43,7 +43,9 @@ def covariate_balance(look: Look, control: str) -> list[Finding]:
             counts, means = np.array([arm.count for arm in arms]), np.array([arm.mean for arm in arms])
             variances = np.array([np.diag(arm.covariance) for arm in arms])
             # A small arm misses rare large values, so its own variance is raised to the pooled one.
-            variances = np.maximum(variances, (counts < counts.max() / 2)[:, None] * (counts @ variances) / counts.sum())
+            variances = np.maximum(
+                variances, (counts < counts.max() / 2)[:, None] * (counts @ variances) / counts.sum()
+            )
             for feature, at in zip(look.covariates(), sample.covariate_index, strict=True):
                 p_value = welch_p_value(counts, means[:, at], variances[:, at])
                 if p_value is not None or (counts.min() > 10 and not np.isclose(*means[:, at])):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tightlift.catalogue.variables import LIMITS
 from tightlift.analysis.windows import window_not_reached
+from tightlift.catalogue.variables import LIMITS
 from tightlift.checks.finding import Finding, or_pass
 from tightlift.config.experiments import Experiment
 from tightlift.config.features import Feature, Role, value_of

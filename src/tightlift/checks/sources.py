@@ -34,9 +34,11 @@ def exposure_dates(experiment: Experiment, exposures_by_day: Mapping[int, int]) 
         return
     message = (
         f"{sum(outside.values()):,} exposures, from {day_text(min(outside))} to {day_text(max(outside))}, are "
-        + ("too long before the rest to be believed, and are left out. If they are real, set a start_date."
-        if experiment.last_stray_day is not None and max(outside) <= experiment.last_stray_day
-        else "outside the experiment's dates and are left out. If they are real, correct the dates.")
+        + (
+            "too long before the rest to be believed, and are left out. If they are real, set a start_date."
+            if experiment.last_stray_day is not None and max(outside) <= experiment.last_stray_day
+            else "outside the experiment's dates and are left out. If they are real, correct the dates."
+        )
     )
     yield Finding("exposure_dates", "warn", message, sum(outside.values()))
 

@@ -58,5 +58,7 @@ def conflicting_rows(look: Look) -> Iterator[Finding]:
         message = f"The rows of {ambiguous:,.0f} units disagree about a metric, and none is the first. {advice}"
         yield Finding("conflicting_rows", "fail", message, ambiguous)
     else:
-        message = f"The rows of {changed:,.0f} units disagree about a metric, and only each one's first counts. {advice}"
+        message = (
+            f"The rows of {changed:,.0f} units disagree about a metric, and only each one's first counts. {advice}"
+        )
         yield Finding("conflicting_rows", "warn", message, changed)

@@ -3,11 +3,10 @@
 import math
 import re
 from collections.abc import Collection
-from datetime import date
 
 from tightlift.catalogue.variables import ALPHA, PLANNED_UNITS, TARGET_LIFT
-from tightlift.config.times import DAY, read_moment
 from tightlift.config.labels import listing, match_label
+from tightlift.config.times import DAY, read_moment
 
 
 def read_day(cell: str) -> int:

@@ -89,7 +89,7 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
         problems["allocation"] = "The allocation has periods, but the assignments have no timestamp. Give them one."
         del given["allocation"]
     warnings = {
-        column: f"'{moment.unread}' in {column} is no time or zone, and is ignored. Write 15:00 for UTC, or 15:00+01:00."
+        column: f"'{moment.unread}' in {column} is no time or zone, and is ignored. Write 15:00 (UTC) or 15:00+01:00."
         for column, moment in (("start_date", start), ("end_date", end))
         if moment and moment.unread and column not in problems
     }

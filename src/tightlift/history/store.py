@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL, FORMAT_VERSION
 from tightlift.config.parsing import parse
-from tightlift.history import format_1
 from tightlift.errors import TightliftError
+from tightlift.history import format_1
 from tightlift.history.look import ALL_PERIODS, COLUMNS, Look, StoredRow
 from tightlift.history.records import Record, StoredLook
 from tightlift.warehouse import Warehouse

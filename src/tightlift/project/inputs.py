@@ -15,10 +15,10 @@ from tightlift.config.parsing import parse
 from tightlift.config.settings import Settings
 from tightlift.history.definitions import metric_digests
 from tightlift.history.look import Look
+from tightlift.history.reading import Shortfall
 from tightlift.history.records import StoredLook
 from tightlift.history.states import State
 from tightlift.history.store import EVERYTHING, read_looks, read_records
-from tightlift.history.reading import Shortfall
 from tightlift.project.logging_habits import ExposureDay, TimesOfDay
 from tightlift.warehouse import connect
 
@@ -80,6 +80,11 @@ class Project:
         return sorted(day for day in self.usable_by_day(experiment) if not self.settings.dated or experiment.holds(day))
 
     @cached_property
+    def unusable_events(self) -> dict[str, int]:
+        """By fact."""
+        return dict(self.read("sources", "fact, unusable_rows", "fact != ''"))
+
+    @cached_property
     def times_of_day(self) -> dict[str, TimesOfDay]:
         """By fact."""
         columns = ", ".join(field.name for field in fields(TimesOfDay))
@@ -99,7 +104,9 @@ class Project:
         for experiment_id, look, day, state, lacks in sorted(rows):
             stored = self.stored.get(experiment_id, {}).get(look)
             if stored is not None and stored.rows:
-                looks[experiment_id].append(Published(experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks))))
+                looks[experiment_id].append(
+                    Published(experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks)))
+                )
         return dict(looks)
 
     @cached_property

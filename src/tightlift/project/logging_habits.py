@@ -82,7 +82,9 @@ def reading_of(
     )
     counted = [row for row in usable if not settings.dated or experiment.holds(row.exposed_day or 0)]
     has_ids = settings.assignments.unit is not None
-    metrics = [part for name in needed_metrics(settings, experiment) for part in settings.unit_metrics(settings.metrics[name])]
+    metrics = [
+        part for name in needed_metrics(settings, experiment) for part in settings.unit_metrics(settings.metrics[name])
+    ]
     trigger = settings.trigger_of(experiment.id)
     return Reading(
         period_starts=tuple(period.starts_at for period in experiment.allocation if period.starts_at is not None),
@@ -107,7 +109,8 @@ def _has_rival_steps(settings: Settings) -> bool:
     """Any funnel counts, because its value over the look-back is a covariate in every experiment."""
     facts = settings.facts
     return any(
-        one != other and (facts[one.fact].model, facts[one.fact].source) == (facts[other.fact].model, facts[other.fact].source)
+        one != other
+        and (facts[one.fact].model, facts[one.fact].source) == (facts[other.fact].model, facts[other.fact].source)
         for metric in settings.metrics.values()
         for one, other in combinations(metric.steps or (), 2)
     )

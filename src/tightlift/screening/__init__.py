@@ -2,6 +2,6 @@
 
 from tightlift.screening.past_tests import ArmSummary, PastComparison
 from tightlift.screening.selection import Choice, Rules, screen
-from tightlift.screening.steps import Step, variance_steps
+from tightlift.screening.steps import Step, stratified_steps, variance_steps
 
-__all__ = ["ArmSummary", "Choice", "PastComparison", "Rules", "Step", "screen", "variance_steps"]
+__all__ = ["ArmSummary", "Choice", "PastComparison", "Rules", "Step", "screen", "stratified_steps", "variance_steps"]

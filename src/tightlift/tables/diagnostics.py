@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import difflib
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from tightlift.catalogue.layout import RECENT
-from tightlift.checks import assumptions, balance, data_quality, sources, validity
-from tightlift.project.logging_habits import is_rolled_up, reading_of
+from tightlift.checks import assumptions, balance, data_quality, validity
 from tightlift.checks.finding import Finding
-from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
 from tightlift.history.look import Look
 from tightlift.history.store import ALL_UNITS, EVERYTHING, VARIANCES
+from tightlift.project.input_checks import of_inputs
 from tightlift.project.inputs import Project
 from tightlift.project.lessons import ProjectLessons
 from tightlift.warehouse import Row, Schema
@@ -36,11 +33,8 @@ def diagnostics(project: Project) -> Any:
 
 def _rows(project: Project) -> Iterator[Row]:
     settings, lessons = project.settings, ProjectLessons(project)
-    unusable_events = dict(project.read("sources", "fact, unusable_rows", "fact != ''"))
     findings = {
-        key: list(_of_inputs(project, experiment, unusable_events))
-        for key, experiment in project.experiments.items()
-        if key != RECENT
+        key: list(of_inputs(project, experiment)) for key, experiment in project.experiments.items() if key != RECENT
     }
     tests = {}
     for look in project.looks(project.latest.values(), NEEDED):
@@ -56,29 +50,6 @@ def _rows(project: Project) -> Iterator[Row]:
 
     for key, found in findings.items():
         yield from (vars(finding) | {"experiment_id": key} for finding in found)
-
-
-def _of_inputs(project: Project, experiment: Experiment, unusable_events: dict[str, int]) -> Iterator[Finding]:
-    yield from validity.experiments_table(experiment)
-    days = project.exposures_of(experiment)
-    without_experiment = sum(day.exposures for day in project.exposure_days.get(None, []))
-    yield from sources.null_ids(sum(day.exposures - day.usable for day in days), without_experiment, unusable_events)
-
-    settings = project.settings
-    yield from sources.arm_spellings(reading_of(settings, experiment, days, ()).spellings)
-    if settings.dated:
-        yield from sources.exposure_dates(experiment, project.usable_by_day(experiment))
-    for name, times in sorted(project.times_of_day.items()):
-        if times.stamped:
-            fact = settings.facts[name]
-            yield sources.daily_fact(name, is_rolled_up(fact, times), fact.daily is not None)
-    looks = project.published.get(experiment.id, [])
-    if frozen := sum(each.state == "frozen" for each in looks):
-        yield sources.expired_source(frozen, frozen < len(looks))
-    if experiment.id not in project.latest and not experiment.past_limit:
-        listed = {key.casefold() for key in project.experiments}
-        unlisted = [key for key in project.exposure_days if key is not None and key not in listed]
-        yield sources.no_units([] if days else difflib.get_close_matches(experiment.id.casefold(), unlisted))
 
 
 def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[Finding]:

@@ -57,7 +57,8 @@ def _rows(project: Project) -> Iterator[Row]:
             look,
             is_valid=is_valid(experiment, look),
             redefined=project.redefined(each),
-            cautions=cautions, withholds_verdicts=bool(each.shortfall and each.shortfall.withholds_verdicts),
+            cautions=cautions,
+            withholds_verdicts=bool(each.shortfall and each.shortfall.withholds_verdicts),
         ):
             yield {**row, **marker}
 

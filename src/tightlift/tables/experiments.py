@@ -11,11 +11,11 @@ from typing import Any
 
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
-from tightlift.config.times import as_typed
-from tightlift.project.logging_habits import last_stray_day
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
+from tightlift.config.times import as_typed
 from tightlift.project.inputs import Project
+from tightlift.project.logging_habits import last_stray_day
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -85,7 +85,11 @@ def _past_limit(project: Project, experiment: Experiment) -> str | None:
 
 def _row(project: Project, experiment: Experiment) -> Row:
     settings = project.settings
-    looks = [day for day, look in project.stored.get(experiment.id, {}).items() if look.rows and experiment.holds(day) and day]
+    looks = [
+        day
+        for day, look in project.stored.get(experiment.id, {}).items()
+        if look.rows and experiment.holds(day) and day
+    ]
     start = experiment.start_date or min(project.usable_days(experiment) + looks, default=None)
     return {
         "experiment_id": experiment.id,

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from tightlift.analysis.plans import Outlook, arrivals_of, periods_of
-from tightlift.planning.periods import Period
 from tightlift.analysis.restating import as_features
 from tightlift.catalogue.layout import RECENT
 from tightlift.catalogue.methods import DIFFERENCE, METHODS
@@ -20,6 +19,7 @@ from tightlift.errors import Unavailable, attempt
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, VARIANCES
 from tightlift.methods import LINEAR
+from tightlift.planning.periods import Period
 from tightlift.project.inputs import Project
 from tightlift.stats.adjustment import LinearMethod, compare
 from tightlift.stats.sample import Contrast
@@ -97,7 +97,12 @@ def _before_launch(project: Project) -> Iterator[Row]:
                         plan = {"note": f"No plan: {error}."}
                     else:
                         plain_se = plain * scale if isinstance(plain, float) else None
-                        plan = outlook.plan(error * scale, plain_se, units * (control_share + own_share), [Period(units, control_share, own_share)])
+                        plan = outlook.plan(
+                            error * scale,
+                            plain_se,
+                            units * (control_share + own_share),
+                            [Period(units, control_share, own_share)],
+                        )
                     yield {**row, "units": units, "target_lift": experiment.target_lift, **plan}
 
 
