@@ -17,7 +17,10 @@
             {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'column': metric.pre, 'key': metric.key ~ '.pre'}}) %}
         {% elif metric.timed and settings.lookback_days > 0 %}
             {% do metric.pre_features.append('pre:' ~ metric.name) %}
-            {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'metric': metric, 'span': 'before'}}) %}
+            {% do features.update({metric.pre_features[0]: {'role': 'covariate', 'metric': metric, 'span': 'before', 'days': settings.lookback_days}}) %}
+            {% for days in settings.further_lookbacks %}
+                {% do features.update({'lookback:' ~ days ~ ':' ~ metric.name: dict(features[metric.pre_features[0]], days=days)}) %}
+            {% endfor %}
         {% endif %}
         {% if metric.prediction not in [none, 'train'] %}
             {% do metric.prediction_features.append('prediction:' ~ metric.prediction) %}

@@ -32,13 +32,13 @@
 {% endmacro %}
 
 
-{% macro _numbers(key, given, size) %}
-    {% if given is string or given is not sequence or given | length != size %}
+{% macro _numbers(key, given, size, bounds={}) %}
+    {% if given is string or given is mapping or given is not sequence or given | length != size %}
         {% do tightlift._refuse(key, 'needs a list of ' ~ size ~ ' numbers, not ' ~ given ~ '.') %}
     {% endif %}
     {% set numbers = [] %}
     {% for each in given %}
-        {% do numbers.append(tightlift._number(key, each)) %}
+        {% do numbers.append(tightlift._number(key, each, **bounds)) %}
     {% endfor %}
     {{ return(numbers) }}
 {% endmacro %}

@@ -13,6 +13,7 @@
         'type': 'sum', 'better': 'higher', 'description': none, 'fact': none, 'value': none, 'value_sql': none,
         'where': none, 'window': none, 'numerator': none, 'denominator': none, 'steps': none, 'of': none,
         'q': none, 'cap': none, 'nulls': 'zero', 'pre': none, 'prediction': none, 'decompose': none,
+        'role': none, 'margin': none, 'label': none, 'format': none,
     }) }}
 {% endmacro %}
 
@@ -32,12 +33,13 @@
         {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}
         {% do tightlift._one_of(key ~ '.type', metric.type, types, 'type') %}
         {% do tightlift._one_of(key ~ '.better', metric.better, ['higher', 'lower']) %}
-        {% for each in spec if each not in types[metric.type].takes + ['type', 'better', 'description'] %}
+        {% for each in spec if each not in types[metric.type].takes + ['type', 'better', 'description', 'role', 'margin', 'label', 'format'] %}
             {% do tightlift._refuse(
                 key ~ '.' ~ each, 'does not apply to type ' ~ metric.type ~ ', which takes ' ~ types[metric.type].takes | join(', ') ~ '.'
             ) %}
         {% endfor %}
-        {% do tightlift._texts(key, metric, ['description', 'value', 'value_sql', 'where', 'pre', 'prediction']) %}
+        {% do tightlift._texts(key, metric, ['description', 'label', 'format', 'value', 'value_sql', 'where', 'pre', 'prediction']) %}
+        {% do tightlift._read_role_and_format(metric) %}
         {% do metric.update({'derived': types[metric.type].made_of | length > 0}) %}
         {% if not metric.derived %}
             {% do tightlift._read_unit_metric(metric, facts) %}
@@ -59,6 +61,27 @@
         {% do metric.update({'decompose': tightlift._read_decomposition(metric, metrics)}) %}
     {% endfor %}
     {{ return(metrics) }}
+{% endmacro %}
+
+
+{% macro _read_role_and_format(metric) %}
+    {% if metric.role is not none %}
+        {% do tightlift._one_of(metric.key ~ '.role', metric.role, ['goal', 'guardrail', 'secondary'], 'role') %}
+    {% endif %}
+    {% if metric.margin is not none %}
+        {% set is_percentage = metric.margin is string and metric.margin.endswith('%') %}
+        {% set margin = tightlift._number(metric.key ~ '.margin', metric.margin[:-1], above=0, below=100) / 100 if is_percentage
+            else tightlift._number(metric.key ~ '.margin', metric.margin, above=0, below=1) %}
+        {% do metric.update({'margin': margin}) %}
+    {% endif %}
+    {% if metric.format is not none %}
+        {% do metric.update({'format': metric.format | lower}) %}
+        {% if not modules.re.fullmatch('number|percent|[a-z]{3}', metric.format) %}
+            {% do tightlift._refuse(
+                metric.key ~ '.format', "must be number, percent or a currency's code such as usd, not '" ~ metric.format ~ "'."
+            ) %}
+        {% endif %}
+    {% endif %}
 {% endmacro %}
 
 

@@ -3,7 +3,9 @@
     {% for name, variable in variables.items() %}
         {% set key = 'tightlift__' ~ name %}
         {% set given = var(key, none) %}
-        {% if given is not none and variable.bounds %}
+        {% if variable.takes_list and given is sequence and given is not string and given %}
+            {% set given = tightlift._numbers(key, given, given | length, variable.bounds) %}
+        {% elif given is not none and variable.bounds %}
             {% set given = tightlift._number(key, given, **variable.bounds) %}
         {% elif given is not none and variable.choices %}
             {% do tightlift._one_of(key, given, variable.choices) %}
@@ -14,6 +16,15 @@
             {% do tightlift._refuse(slip, "is not a known var. Did you mean '" ~ key ~ "'?") %}
         {% endfor %}
     {% endfor %}
+
+    {% set lookbacks = [settings.lookback_days] if settings.lookback_days is number else settings.lookback_days | unique | list %}
+    {% do tightlift._within_limit('tightlift__lookback_days', lookbacks | length, 'lookbacks') %}
+    {% if lookbacks | length > 1 and 0 in lookbacks %}
+        {% do tightlift._refuse('tightlift__lookback_days', 'lists 0, which means no look-back, beside others.') %}
+    {% endif %}
+    {% do settings.update({
+        'lookback_days': lookbacks[0], 'further_lookbacks': lookbacks[1:], 'longest_lookback': lookbacks | max,
+    }) %}
 
     {% for name in ['experiments', 'history'] if settings[name] is not none %}
         {% set given = {'model': settings[name]} if settings[name] is string else settings[name] %}

@@ -25,7 +25,7 @@
     {% if due %}
         {% set first_days = due | map(attribute='first_day') | list + due | map(attribute='met_from_day') | reject('none') | list %}
         {% do events.update({'days': tightlift.roughly_between(
-            time, first_days | min - settings.lookback_days, due | map(attribute='last_day') | max
+            time, first_days | min - settings.longest_lookback, due | map(attribute='last_day') | max
         )}) %}
     {% endif %}
     {{ return(events) }}
@@ -57,7 +57,7 @@
         and events.is_wanted
         {%- endif %}
         {%- if events.timed %}
-        and events.happened_at >= {{ tightlift._on_clock_of(events, 'units.met_at') }} - {{ tightlift.micros_in(settings.lookback_days) }}
+        and events.happened_at >= {{ tightlift._on_clock_of(events, 'units.met_at') }} - {{ tightlift.micros_in(settings.longest_lookback) }}
         and events.happened_at < units.closes_at
         and events.happened_day <= units.last_look_day
         {%- endif %}
@@ -75,7 +75,7 @@
     {% if not events.timed %}
         {{ return('1 = 1') }}
     {% elif feature.span == 'before' %}
-        {{ return(tightlift._in_look_back(events)) }}
+        {{ return(tightlift._in_look_back(events, feature.days)) }}
     {% endif %}
     {% set window, exposure = feature.metric.window, tightlift._on_clock_of(events, 'units.exposed_at') %}
     {% set bounds = ['events.happened_at >= ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.start_day)] %}
@@ -90,8 +90,9 @@
     A daily total stamped 22:00 may be of a local day that begins then, and so hold treated hours of the next day in UTC.
     It stays out of the look-back unless 24 hours passed before the unit met the experiment, or its stamp ends the day.
 -#}
-{% macro _in_look_back(events) %}
-    {% set before = 'events.happened_at < ' ~ tightlift._on_clock_of(events, 'units.met_at') %}
+{% macro _in_look_back(events, days) %}
+    {% set met_at = tightlift._on_clock_of(events, 'units.met_at') %}
+    {% set before = 'events.happened_at < ' ~ met_at ~ ' and events.happened_at >= ' ~ met_at ~ ' - ' ~ tightlift.micros_in(days) %}
     {% if not events.stamp %}
         {{ return(before) }}
     {% endif %}

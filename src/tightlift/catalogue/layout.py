@@ -22,7 +22,7 @@ GROUP_KEYS = ("experiment_id", "look", "period", "segment", "segment_value", "va
 # The columns of the two tables that people type.
 EXPERIMENT_COLUMNS = (
     *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha"),
-    *("metrics", "methods", "primary_metric", "target_lift"),
+    *("metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis"),
 )
 REQUIRED_IMPORTED_COLUMNS = ("experiment_id", "metric", "component", "other_component", "estimate", "covariance")
 IMPORTED_COLUMNS = (*REQUIRED_IMPORTED_COLUMNS, "variant", "end_date")

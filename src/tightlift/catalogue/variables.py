@@ -33,6 +33,7 @@ class Variable:
     default: object = None
     bounds: Bounds | None = None
     choices: tuple[str, ...] | None = None
+    takes_list: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Limits:
     columns: int = 1550
     dimension_levels: int = 50
     segment_values: int = 250
+    lookbacks: int = 5
     arms: int = 50
     days: int = 1500
 
@@ -65,12 +67,12 @@ VARIABLES: Mapping[str, Variable] = {
     "history": Variable(),
     "methods": Variable(["difference", "cuped", "ridge"]),
     "headline": Variable(),
-    "inference": Variable(choices=("sequential", "fixed")),
+    "inference": Variable(choices=("sequential", "fixed", "hybrid")),
     "alpha": Variable(0.05, ALPHA),
     "planned_units": Variable(10_000, PLANNED_UNITS),
     "target_lift": Variable(bounds=TARGET_LIFT),
     "correction": Variable("holm", choices=tuple(CORRECTIONS)),
-    "lookback_days": Variable(30, _DAYS),
+    "lookback_days": Variable(30, _DAYS, takes_list=True),
     "late_days": Variable(3, _DAYS),
     "idle_days": Variable(30, _DAYS),
     "as_of": Variable(),

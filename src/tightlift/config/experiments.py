@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from tightlift.config import cells
 from tightlift.config.allocation import Period, read_periods
+from tightlift.config.labels import listing
 from tightlift.config.settings import Settings
 from tightlift.config.times import DAY, as_typed, read_moment
 
@@ -25,6 +26,10 @@ class Experiment:
     methods: tuple[str, ...]
     primary_metric: str
     target_lift: float | None
+    goals: tuple[str, ...] = ()  # These and the guardrails are empty where no roles are declared.
+    guardrails: tuple[str, ...] = ()
+    owner: str | None = None
+    hypothesis: str | None = None
     allocation: tuple[Period, ...] = ()
     opens_at: int | None = None  # This is the first instant that counts.
     closes_at: int | None = None  # This is the first instant that does not.
@@ -64,7 +69,15 @@ def _readers(settings: Settings) -> dict[str, Callable[[str], Any]]:
         "methods": partial(cells.read_names, known=settings.methods),
         "primary_metric": partial(cells.read_name, known=settings.metrics),
         "target_lift": cells.read_lift,
+        "goals": partial(cells.read_names, known=settings.metrics),
+        "guardrails": partial(cells.read_names, known=settings.metrics),
+        "owner": as_typed,
+        "hypothesis": as_typed,
     }
+
+
+def _with_role(settings: Settings, names: Iterable[str], role: str, but: Sequence[str] | None) -> list[str]:
+    return [name for name in names if settings.metrics[name].role == role and name not in (but or ())]
 
 
 def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[TypedRow] = ()) -> Experiment:
@@ -94,8 +107,20 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
         if moment and moment.unread and column not in problems
     }
 
+    # A table may have had columns of free text under these names before they meant anything to tightlift.
+    warnings |= {column: problems.pop(column) for column in ("goals", "guardrails") if column in problems}
+
     metrics = given.pop("metrics", list(settings.metrics))
-    primary = given.pop("primary_metric", next(iter(metrics), ""))
+    typed_goals, typed_guardrails = given.pop("goals", None), given.pop("guardrails", None)
+    if both := set(typed_goals or ()) & set(typed_guardrails or ()):
+        problems["guardrails"] = f"{listing(both)} cannot be both a goal and a guardrail. Keep it in one column."
+    goals = typed_goals or _with_role(settings, metrics, "goal", but=typed_guardrails)
+    # The project's guardrails watch every experiment, even one that lists other metrics.
+    guardrails = typed_guardrails or _with_role(settings, settings.metrics, "guardrail", but=typed_goals)
+    primary = given.pop("primary_metric", None) or next(
+        iter([*goals, *(name for name in metrics if name not in guardrails), *metrics]), ""
+    )
+    metrics = [*metrics, *goals, *guardrails]
     methods = {*given.pop("methods", settings.methods), settings.headline, settings.usual_headline}
     defaults: dict[str, Any] = {
         "control": str(settings.assignments.control),
@@ -108,6 +133,8 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
         metrics=tuple(name for name in settings.metrics if name in metrics or name == primary),
         methods=tuple(name for name in settings.methods if name in methods),
         primary_metric=primary,
+        goals=tuple(goals),
+        guardrails=tuple(guardrails),
         opens_at=start and start.start,
         closes_at=end and end.end,
         problems=problems,

@@ -9,6 +9,7 @@ from enum import StrEnum
 class Role(StrEnum):
     VALUE = "value"  # a metric during the experiment
     PRE = "pre"  # the same metric over the look-back
+    LOOKBACK = "lookback"  # the same over a further look-back; its name is like 90:revenue
     COVARIATE = "covariate"
     MISSING = "missing"  # whether another feature is NULL; its name is that feature's key
     LEVEL = "level"  # whether a dimension has one level
@@ -37,12 +38,15 @@ class Feature:
 
     @property
     def is_covariate(self) -> bool:
-        return self.role in (Role.PRE, Role.COVARIATE, Role.MISSING, Role.LEVEL)
+        return self.role in (Role.PRE, Role.LOOKBACK, Role.COVARIATE, Role.MISSING, Role.LEVEL)
 
     @property
     def in_words(self) -> str:
         if self.role is Role.MISSING:
             return f"{Feature.parse(self.name).in_words} is missing"
+        if self.role is Role.LOOKBACK:
+            days, _, metric = self.name.partition(":")
+            return f"{metric} in the {days} days before exposure"
         return f"{self.name} before exposure" if self.role is Role.PRE else self.name
 
 

@@ -45,6 +45,10 @@ class Metric:
     name: str
     type: MetricType
     better: Literal["higher", "lower"]
+    role: Literal["goal", "guardrail", "secondary"] | None
+    margin: float | None  # This is the largest relative harm that it tolerates as a guardrail.
+    label: str | None
+    format: str | None  # This is number, percent, or a currency's code in lower case.
     fact: str | None
     value: str | None
     value_sql: str | None

@@ -63,12 +63,13 @@ class Settings:
     usual_headline: str
     needs_regression: bool
     needs_folds: bool
-    inference: Literal["sequential", "fixed"]
+    inference: Literal["sequential", "fixed", "hybrid"]
     correction: str
     alpha: float
     planned_units: int
     target_lift: float | None
-    lookback_days: int
+    lookback_days: int  # This is the first look-back, which cuped uses.
+    further_lookbacks: tuple[int, ...]
     late_days: int
     idle_days: int
     training_units: int

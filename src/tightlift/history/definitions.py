@@ -37,6 +37,7 @@ def project_digest(settings: Settings) -> str:
         [(_trigger(trigger), _with_inputs(settings, trigger.event)) for trigger in settings.triggers.values()],
         sorted(settings.candidates),
         (settings.lookback_days, settings.idle_days, settings.needs_regression, settings.needs_folds),
+        *([settings.further_lookbacks] if settings.further_lookbacks else []),
     )
 
 
