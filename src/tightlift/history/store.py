@@ -23,7 +23,8 @@ EXPERIMENTS_PER_READ = 200
 EVERYTHING = f"segment != '{AA_SEGMENT}'"
 ALL_UNITS = f"segment = '{ALL}'"
 VARIANCES = (
-    "(statistic != 'comoment' or feature = other_feature or (feature like 'value:%' and other_feature like 'value:%'))"
+    "(statistic != 'comoment' or feature = other_feature or (feature like 'value:%' and other_feature like 'value:%')"
+    " or 'size' in (feature, other_feature))"  # A variance in clusters needs the products with their sizes.
 )
 WITH_BUCKETS = f"segment in ('{ALL}', '{AA_SEGMENT}')"
 
