@@ -16,6 +16,9 @@ models:
   - name: int_tightlift__estimates
     description: Result rows for the looks whose inputs changed, and a marker row for every published look.
     config: *python_model
+  - name: int_tightlift__decisions
+    description: Each arm's decision, with what the summary needs to choose among the arms.
+    config: *python_model
   - name: int_tightlift__streamed_sums
     description: On DuckDB, the rows of int_tightlift__sums for wide populations, multiplied by BLAS.
     config:
