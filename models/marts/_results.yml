@@ -125,7 +125,8 @@ models:
       - name: adjusted_p_value
         data_type: double
         description: >-
-          The p-value that tightlift__inference names, after tightlift__correction. It decides the verdict.
+          The p-value that tightlift__inference names, after tightlift__correction within the metric's family. Under
+          hybrid inference with an end_date it is doubled first. It decides the verdict.
         config: {meta: {explained: true, at_least: 0, at_most: 1}}
       - name: variance_reduction
         data_type: double
@@ -163,6 +164,51 @@ models:
         data_type: double
         description: The standard error of triggered_effect.
         config: {meta: {at_least: 0}}
+      - name: role
+        data_type: text
+        description: Goal, guardrail or secondary. Where no goal is declared, the primary metric is the goal.
+        config: {meta: {required: true, one_of: [goal, guardrail, secondary]}}
+      - name: margin
+        data_type: double
+        description: For a guardrail, the largest relative harm that it tolerates; 0.02 is 2%.
+        config: {meta: {at_least: 0, at_most: 1}}
+      - name: guardrail_status
+        data_type: text
+        description: For a guardrail over all units, safe, harmed or unknown. Safe rests on a one-sided bound.
+        config: {meta: {one_of: [safe, harmed, unknown]}}
+      - name: chance_to_win
+        data_type: double
+        description: >-
+          For a headline with a lift, the posterior probability that the arm is better. It decides nothing, and is NULL
+          where the verdict is invalid or withheld.
+        config: {meta: {at_least: 0, at_most: 1}}
+      - name: shrunk_lift
+        data_type: double
+        description: The mean of that posterior, which is the lift to expect of a winner.
+      - name: decisive_effect_low
+        data_type: double
+        description: The lower end of the interval that decides at this look, before any correction.
+        config: {meta: {explained: true, at_most: effect}}
+      - name: decisive_effect_high
+        data_type: double
+        description: Its upper end.
+        config: {meta: {explained: true, at_least: effect}}
+      - name: decisive_lift_low
+        data_type: double
+        description: The lower end of the same interval for the lift.
+        config: {meta: {explained: true, at_most: lift}}
+      - name: decisive_lift_high
+        data_type: double
+        description: Its upper end.
+        config: {meta: {explained: true, at_least: lift}}
+      - name: metric_label
+        data_type: text
+        description: The metric's label, or else its name.
+        config: {meta: {required: true}}
+      - name: metric_format
+        data_type: text
+        description: How to show its means, as number, percent or a currency's code in lower case.
+        config: {meta: {required: true}}
 
   - name: tightlift__results_daily
     description: >-

@@ -37,7 +37,7 @@ models:
       - name: inference
         data_type: text
         description: The kind of interval that decides verdicts.
-        config: {meta: {required: true, one_of: [sequential, fixed]}}
+        config: {meta: {required: true, one_of: [sequential, fixed, hybrid]}}
       - name: alpha
         data_type: double
         description: The significance level.
@@ -48,7 +48,9 @@ models:
         config: {meta: {required: true}}
       - name: variant
         data_type: text
-        description: "The arm shown: a winner if there is one, else the arm with the clearest evidence."
+        description: >-
+          The arm shown: a winner if there is one, else the arm with the clearest evidence. Where roles are declared,
+          it is one of the arms that have the experiment's decision.
       - name: method
         data_type: text
         description: The headline method.
@@ -57,7 +59,7 @@ models:
         description: That arm's lift.
       - name: lift_low
         data_type: double
-        description: The lower end of the interval that inference names.
+        description: The lower end of the interval that decides.
         config: {meta: {at_most: lift}}
       - name: lift_high
         data_type: double
@@ -83,3 +85,18 @@ models:
         data_type: bigint
         description: Diagnostics that warn.
         config: {meta: {required: true, at_least: 0}}
+      - name: decision
+        data_type: text
+        description: >-
+          Invalid if a check fails, or else the first of ship, continue, no_winner and stop that any arm has. It is NULL
+          with no results.
+        config: {meta: {one_of: [ship, stop, continue, no_winner, invalid]}}
+      - name: owner
+        data_type: text
+        description: From the experiments table.
+      - name: hypothesis
+        data_type: text
+        description: From the experiments table.
+      - name: allocation
+        data_type: text
+        description: The planned split of each period, as it was read from the experiments table.

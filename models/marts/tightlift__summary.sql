@@ -30,19 +30,28 @@ totals as (
     group by experiment_id
 ),
 
+rulings as (
+    select
+        *,
+        row_number() over (partition by experiment_id order by preference) as ruling_rank
+    from {{ ref('int_tightlift__decisions') }}
+),
+
 -- Of several arms, a winner speaks for the experiment; failing that, the one with the clearest evidence.
 primaries as (
     select
-        *,
+        headlines.*,
         row_number() over (
-            partition by experiment_id
+            partition by headlines.experiment_id
             order by
-                case when verdict = 'better' then 0 else 1 end,
-                abs(effect / effect_se) desc nulls last,
-                {{ tightlift.sortable('variant') }} asc
+                case when rulings.has_roles then rulings.preference else 0 end,
+                case when headlines.verdict = 'better' then 0 else 1 end,
+                abs(headlines.effect / headlines.effect_se) desc nulls last,
+                {{ tightlift.sortable('headlines.variant') }} asc
         ) as arm_rank
     from headlines
-    where is_primary
+    inner join rulings on {{ tightlift.same('headlines', 'rulings', ['experiment_id', 'variant']) }}
+    where headlines.is_primary
 ),
 
 checks as (
@@ -58,7 +67,7 @@ select
     experiments.experiment_id,
     case
         when totals.as_of is null then 'no results'
-        when totals.as_of < cast(experiments.as_of as date) or experiments.end_date <= experiments.as_of then 'ended'
+        when rulings.has_ended then 'ended'
         when experiments.start_date is null then 'undated'
         else 'running'
     end as status,
@@ -74,15 +83,20 @@ select
     primaries.variant,
     primaries.method,
     primaries.lift,
-    case when experiments.inference = 'fixed' then primaries.lift_low else primaries.lift_seq_low end as lift_low,
-    case when experiments.inference = 'fixed' then primaries.lift_high else primaries.lift_seq_high end as lift_high,
+    primaries.decisive_lift_low as lift_low,
+    primaries.decisive_lift_high as lift_high,
     case when checks.failed_checks > 0 then 'invalid' else coalesce(primaries.verdict, 'inconclusive') end as verdict,
     cast(coalesce(totals.better_results, 0) as bigint) as better_results,
     cast(coalesce(totals.worse_results, 0) as bigint) as worse_results,
     cast(coalesce(checks.failed_checks, 0) as bigint) as failed_checks,
-    cast(coalesce(checks.warnings, 0) as bigint) as warnings
+    cast(coalesce(checks.warnings, 0) as bigint) as warnings,
+    case when checks.failed_checks > 0 then 'invalid' else rulings.decision end as decision,
+    experiments.owner,
+    experiments.hypothesis,
+    experiments.allocation
 from {{ ref('int_tightlift__experiments') }} as experiments
 left join totals on experiments.experiment_id = totals.experiment_id
 left join primaries on experiments.experiment_id = primaries.experiment_id and primaries.arm_rank = 1
+left join rulings on experiments.experiment_id = rulings.experiment_id and rulings.ruling_rank = 1
 left join checks on experiments.experiment_id = checks.experiment_id
 where experiments.experiment_id != '(recent)'

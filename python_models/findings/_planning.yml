@@ -4,7 +4,9 @@ models:
   - name: tightlift__planning
     description: >-
       What each method can detect now and how long target_lift will take, also for experiments not yet
-      launched. The experiment (recent) is an equal split of the planning audience.
+      launched. The experiment (recent) is an equal split of the planning audience. Rows with the metric
+      (decision) plan for the goals and guardrails together, under the experiment's own inference, and give that one
+      answer in both the plain and the seq_ columns.
     config:
       materialized: >-
         {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
@@ -16,7 +18,7 @@ models:
         config: {meta: {key: true, required: true}}
       - name: metric
         data_type: text
-        description: The metric, as named in tightlift__metrics.
+        description: The metric, as named in tightlift__metrics, or (decision).
         config: {meta: {key: true, required: true}}
       - name: variant
         data_type: text
@@ -24,7 +26,7 @@ models:
         config: {meta: {key: true, required: true}}
       - name: method
         data_type: text
-        description: The estimator.
+        description: The estimator, or (headline) for a decision.
         config: {meta: {key: true, required: true}}
       - name: units
         data_type: bigint
@@ -66,4 +68,4 @@ models:
         description: The same, with the sequential interval.
       - name: note
         data_type: text
-        description: Why a value is NULL.
+        description: Why a value is NULL; for a decision, also which metric needs the most units.

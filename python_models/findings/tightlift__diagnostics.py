@@ -13,5 +13,6 @@ def model(dbt: Any, session: Any) -> Any:
         moments=dbt.ref("tightlift__moments"),
         exposure_days=dbt.ref("int_tightlift__exposure_days"),
         sources=dbt.ref("int_tightlift__sources"),
+        results=dbt.ref("tightlift__results"),
     )
     return diagnostics(project)

@@ -16,6 +16,7 @@ KEYS = {
     "results": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of"],
     "results_daily": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of"],
     "summary": ["experiment_id"],
+    "decisions": ["experiment_id", "variant"],
     "diagnostics": ["experiment_id", "check_name", "subject"],
     "planning": ["experiment_id", "metric", "variant", "method"],
     "covariates": ["experiment_id", "metric", "variant", "covariate"],

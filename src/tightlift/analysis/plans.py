@@ -48,16 +48,23 @@ class Outlook:
                 for se in (lift_se, plain_se)
             )
             if experiment.target_lift is not None and own:
-                row[f"{kind}units_needed"] = _whole(own) if own < 1e15 else None
+                row[f"{kind}units_needed"] = self.whole_units(own)
             try:
                 days = self._day_reaching(own or 0)
                 if experiment.target_lift is not None:
-                    row[f"{kind}further_days"] = _whole(max(days - self._elapsed, 0))
+                    row[f"{kind}further_days"] = self.further_days(own or 0)
                 if plain:
                     row[f"{kind}days_saved"] = self._day_reaching(plain) - days
             except Unavailable as reason:
                 notes.append(f"Some days are not forecast: {reason}.")
         return row | {"note": " ".join(dict.fromkeys(notes)) or None}
+
+    @staticmethod
+    def whole_units(units: float) -> int | None:
+        return _whole(units) if units < 1e15 else None
+
+    def further_days(self, units: float) -> int:
+        return _whole(max(self._day_reaching(units) - self._elapsed, 0))
 
     @property
     def _elapsed(self) -> float:

@@ -28,6 +28,7 @@ from tightlift.stats.adjustment import linear_stratum, no_slopes
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.quantiles import QuantileStratum, combine_quantiles
 from tightlift.stats.sample import Contrast
+from tightlift.stats.shrinkage import LiftPrior
 from tightlift.stats.strata import Stratum, combine
 from tightlift.triggers import MeanZeroTest, combine_triggered, combined_mean_zero_test
 
@@ -42,6 +43,8 @@ class Lessons(Protocol):
     def prior(self, experiment_id: str, metric: str) -> Prior | Unavailable: ...
 
     def choices(self, experiment_id: str) -> list[Choice]: ...
+
+    def lift_prior(self, experiment_id: str, metric: str) -> LiftPrior: ...
 
 
 @dataclass(frozen=True)

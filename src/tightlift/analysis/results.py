@@ -9,20 +9,24 @@ from typing import Any
 import numpy as np
 
 from tightlift.analysis.choosing import headline_among, methods_for
+from tightlift.analysis.guardrails import Margin, guardrail_status
 from tightlift.analysis.question import Lessons, Question
-from tightlift.analysis.rows import estimate_columns
+from tightlift.analysis.roles import group_of, margin_of, sharing
+from tightlift.analysis.rows import estimate_columns, metric_columns, posterior_columns
+from tightlift.analysis.stopping import rule_on
 from tightlift.analysis.verdicts import Claim, decide
 from tightlift.analysis.windows import window_not_reached
 from tightlift.catalogue.layout import ALL
-from tightlift.catalogue.methods import DIFFERENCE, METHODS
+from tightlift.catalogue.methods import DIFFERENCE, METHODS, Weighted
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
 from tightlift.config.settings import Settings
-from tightlift.errors import Unavailable
+from tightlift.errors import Unavailable, attempt, require
 from tightlift.history.look import Look, Slice
 from tightlift.methods.record import Linear, Method
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.inference import infer
+from tightlift.stats.shrinkage import Lift
 from tightlift.stats.strata import shares_of
 
 Row = dict[str, Any]
@@ -32,6 +36,8 @@ RESPELLED = (
     "This look was stored with an arm under several spellings, which are added up here. A unit that was logged under "
     "two of them is missing."
 )
+UNBOUNDED = "No decisive interval for the lift: the control mean is too uncertain to bound it."
+MARGIN_BY_DIFFERENCE = "The margin is tested with difference, because weighting the components can hide harm."
 
 
 def result_rows(
@@ -50,6 +56,7 @@ def result_rows(
     if look.respelled:
         cautions = [*cautions, RESPELLED]
     control = match_label(experiment.control, arms) or experiment.control
+    is_trusted = is_valid and not withholds_verdicts
     found: list[tuple[Row, Claim]] = []
     for segment, segment_value in look.segments:
         for name in experiment.metrics:
@@ -57,14 +64,20 @@ def result_rows(
             where = Slice(metric.population, segment, segment_value)
             for treatment in sorted(arms.keys() - {control}):
                 question = Question(settings, experiment, lessons, look, where, metric, control, treatment)
-                found.extend(_rows(question, REDEFINED if name in redefined else None, cautions))
+                found.extend(_rows(question, REDEFINED if name in redefined else None, cautions, is_trusted))
         look.forget_samples()
     claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]
-    decisions = decide(claims, settings.correction, experiment.alpha, is_valid)
-    return [row | decision._asdict() for (row, _), decision in zip(found, decisions, strict=True)]
+    judgements = decide(claims, settings.correction, experiment.alpha, is_valid)
+    for (row, claim), judgement in zip(found, judgements, strict=True):
+        row |= judgement._asdict()
+        if row["role"] == "guardrail" and claim.is_of_all_units:
+            row["guardrail_status"] = guardrail_status(judgement.verdict, claim.is_within_margin)
+    return [row for row, _ in found]
 
 
-def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[str]) -> Iterator[tuple[Row, Claim]]:
+def _rows(
+    question: Question, refusal: Unavailable | None, cautions: Sequence[str], is_trusted: bool
+) -> Iterator[tuple[Row, Claim]]:
     settings, experiment, metric, where = question.settings, question.experiment, question.metric, question.where
     look, pair = question.look, (question.control, question.treatment)
     samples = [look.sample(each) for each in question.periods or [where]]
@@ -74,23 +87,22 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
         cautions = [*cautions, apart]
     methods = methods_for(settings, experiment, metric, where.segment == ALL)
     headline = headline_among(settings, methods)
+    rule, margin = rule_on(settings, experiment, look.number), _margin(question)
 
     plain = refusal or _too_few(question) or _attempt(question, METHODS[DIFFERENCE])
     for method in methods:
         row: Row = {
-            "metric": metric.name,
+            **metric_columns(experiment, metric),
             "variant": question.treatment,
             "segment": where.segment,
             "segment_value": where.segment_value,
             "method": method.name,
             "control": question.control,
             "is_headline": method.name == headline,
-            "is_primary": metric.name == experiment.primary_metric,
-            "better": metric.better,
             "n_control": units[0],
             "n_treatment": units[1],
         }
-        notes, deciding = list(cautions), None
+        notes, deciding, is_within_margin = list(cautions), None, False
         found = plain if isinstance(plain, Unavailable) or method.name == DIFFERENCE else _attempt(question, method)
         if isinstance(found, Unavailable) and isinstance(plain, Comparison) and isinstance(method, Linear):
             found = replace(plain, notes=(f"Fell back to difference: {found}.",))
@@ -99,9 +111,19 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
             notes.append(f"No {'interval' if 'effect' in row else 'estimate'}: {found}.")
         else:
             inference = infer(found, experiment.alpha, randomised, experiment.planned_units)
-            deciding = (inference.sequential if settings.inference == "sequential" else None) or inference.fixed
-            row |= estimate_columns(found, inference)
+            deciding = rule.intervals(found, randomised, inference)
+            row |= estimate_columns(found, inference, deciding)
             notes += [*inference.notes, *([deciding.withheld] if deciding and deciding.withheld else [])]
+            if deciding and deciding.lift is None and row.get("lift_seq_low") is not None:
+                notes.append(UNBOUNDED)
+            # A weighted sum of components is already pulled towards zero, which would pass for safety.
+            unshrunk = require(plain) if isinstance(method, Weighted) else found
+            if is_trusted and deciding and not deciding.withheld:
+                if margin and deciding.lift:
+                    is_within_margin = margin.holds(unshrunk, rule, randomised)
+                    notes += [] if unshrunk is found else [MARGIN_BY_DIFFERENCE]
+                if method.name == headline:
+                    row |= _posterior(question, unshrunk)
             if isinstance(plain, Comparison) and min(plain.effect_se, found.effect_se) > 0:
                 row["variance_reduction"] = 1 - (found.effect_se / plain.effect_se) ** 2
         claim = Claim(
@@ -109,12 +131,29 @@ def _rows(question: Question, refusal: Unavailable | None, cautions: Sequence[st
             is_headline=method.name == headline,
             is_of_all_units=where.segment == ALL,
             higher_is_better=metric.better == "higher",
+            group=group_of(experiment, metric.name),
             effect=row.get("effect"),
             p_value=deciding.p_value if deciding else None,
             probability_positive=row.get("probability_positive"),
             is_withheld=bool(deciding and deciding.withheld),
+            is_within_margin=is_within_margin,
         )
         yield row | {"note": " ".join(notes) or None}, claim
+
+
+def _margin(question: Question) -> Margin | None:
+    size = margin_of(question.experiment, question.metric)
+    if size is None or question.where.segment != ALL:
+        return None
+    arms = sharing(question.settings.correction, len(question.look.counts().keys() - {question.control}))
+    return Margin(size, question.metric.better == "higher", arms)
+
+
+def _posterior(question: Question, comparison: Comparison) -> Row:
+    if isinstance(lift := attempt(Lift.of, comparison), Unavailable):
+        return {}
+    prior = question.lessons.lift_prior(question.experiment.id, question.metric.name)
+    return posterior_columns(prior.posterior(lift), question.metric)
 
 
 def _attempt(question: Question, method: Method) -> Comparison | Unavailable:

@@ -1,10 +1,11 @@
-"""What one look can teach other experiments about components and covariates."""
+"""What one look can teach other experiments about lifts, components and covariates."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 
-from tightlift.analysis.restating import adjustment_for_components, decomposition_of
+from tightlift.analysis.quantiles import quantile_stratum
+from tightlift.analysis.restating import adjustment_for_components, as_features, decomposition_of
 from tightlift.config.features import value_of
 from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
@@ -12,6 +13,28 @@ from tightlift.decomposition import Components, combine_components, component_st
 from tightlift.errors import Unavailable
 from tightlift.history.look import EVERYONE, Look, Slice, Tally
 from tightlift.screening import ArmSummary, PastComparison
+from tightlift.stats.adjustment import linear_stratum, no_slopes
+from tightlift.stats.quantiles import combine_quantiles
+from tightlift.stats.sample import Contrast
+from tightlift.stats.shrinkage import Lift
+from tightlift.stats.strata import combine
+
+
+def plain_lifts(metric: Metric, look: Look, control: str) -> list[Lift]:
+    """Each treatment arm's lift by `difference`, which needs no moments of the covariates."""
+    found = []
+    for treatment in sorted(look.counts().keys() - {control}):
+        periods = look.strata(Slice(metric.population), control, treatment)
+        weights = [look.units(each) for each in periods]
+        with suppress(Unavailable):
+            if metric.is_from_moments:
+                contrasts = [Contrast(look.sample(each), as_features(metric), control, treatment) for each in periods]
+                comparison = combine([linear_stratum(each, no_slopes) for each in contrasts], weights)
+            else:
+                strata = [quantile_stratum(look, each, metric, control, treatment) for each in periods]
+                comparison = combine_quantiles(strata, weights)
+            found.append(Lift.of(comparison))
+    return found
 
 
 def components(settings: Settings, metric: Metric, look: Look, control: str, treatment: str) -> Components:

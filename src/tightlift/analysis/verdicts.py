@@ -11,6 +11,8 @@ import numpy as np
 
 from tightlift.stats.corrections import CORRECTIONS
 
+Verdict = Literal["better", "worse", "inconclusive", "invalid"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
@@ -20,23 +22,25 @@ class Claim:
     is_headline: bool
     is_of_all_units: bool
     higher_is_better: bool
+    group: str = ""  # Metrics in different groups are corrected apart.
     effect: float | None = None
     p_value: float | None = None  # This is of the kind that tightlift__inference names.
     probability_positive: float | None = None  # A posterior has this in place of a p-value.
     is_withheld: bool = False
+    is_within_margin: bool = False
 
     @property
-    def family(self) -> tuple[str | None, bool]:
-        """The headline rows for all units are one family. So is each other method, and its segments are another."""
-        return None if self.is_headline else self.method, self.is_of_all_units
+    def family(self) -> tuple[str, str | None, bool]:
+        """A group's headline rows for all units are one family. So is each other method, and its segments another."""
+        return self.group, None if self.is_headline else self.method, self.is_of_all_units
 
 
-class Decision(NamedTuple):
+class Judgement(NamedTuple):
     adjusted_p_value: float | None
-    verdict: Literal["better", "worse", "inconclusive", "invalid"]
+    verdict: Verdict
 
 
-def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: bool) -> list[Decision]:
+def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: bool) -> list[Judgement]:
     families = defaultdict(list)
     for number, claim in enumerate(claims):
         if claim.p_value is not None:
@@ -45,16 +49,16 @@ def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: boo
     for numbers in families.values():
         corrected = CORRECTIONS[correction](np.array([claims[number].p_value for number in numbers]))
         adjusted.update(zip(numbers, corrected, strict=True))
-    return [_decision(claim, adjusted.get(number), alpha, is_valid) for number, claim in enumerate(claims)]
+    return [_judgement(claim, adjusted.get(number), alpha, is_valid) for number, claim in enumerate(claims)]
 
 
-def _decision(claim: Claim, adjusted: float | None, alpha: float, is_valid: bool) -> Decision:
+def _judgement(claim: Claim, adjusted: float | None, alpha: float, is_valid: bool) -> Judgement:
     if not is_valid:
-        return Decision(adjusted, "invalid")
+        return Judgement(adjusted, "invalid")
     if claim.probability_positive is not None:
         is_clear = not alpha / 2 <= claim.probability_positive <= 1 - alpha / 2
     else:
         is_clear = adjusted is not None and adjusted < alpha
     if not is_clear or claim.is_withheld or not claim.effect:
-        return Decision(adjusted, "inconclusive")
-    return Decision(adjusted, "better" if (claim.effect > 0) == claim.higher_is_better else "worse")
+        return Judgement(adjusted, "inconclusive")
+    return Judgement(adjusted, "better" if (claim.effect > 0) == claim.higher_is_better else "worse")

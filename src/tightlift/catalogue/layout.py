@@ -44,4 +44,10 @@ RESULT_COLUMNS: Schema = {
     **dict.fromkeys(["verdict", "assumption", "note"], "text"),
     **dict.fromkeys(["probability_positive", "undecomposed_lift", "undecomposed_lift_se"], "double"),
     **dict.fromkeys(["triggered_share", "triggered_effect", "triggered_effect_se"], "double"),
+    "role": "text",
+    "margin": "double",
+    "guardrail_status": "text",
+    **dict.fromkeys(["chance_to_win", "shrunk_lift"], "double"),
+    **{f"decisive_{of}_{end}": "double" for of in ("effect", "lift") for end in ("low", "high")},
+    **dict.fromkeys(["metric_label", "metric_format"], "text"),
 }

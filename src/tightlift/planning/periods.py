@@ -3,7 +3,7 @@
 Here a size counts the units of all arms. `randomised` counts what the two compared arms hold today.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tightlift.errors import Unavailable
@@ -28,6 +28,17 @@ class Period:
         return self.control_share + self.treatment_share
 
 
+def growth_at(periods: Sequence[Period], size: float) -> tuple[float, float]:
+    """The factors on the standard error and on `randomised`. A size below today's keeps today's mix of splits."""
+    today, last = sum(each.units for each in periods), periods[-1]
+    growth = variance_growth = compared_growth = size / today
+    if size > today:
+        further = size - today
+        variance_growth = 1 + further * last.variance_factor / sum(p.units * p.variance_factor for p in periods)
+        compared_growth = 1 + further * last.compared_share / sum(p.units * p.compared_share for p in periods)
+    return variance_growth**0.5 / growth, compared_growth
+
+
 def detectable_lift_at(
     periods: Sequence[Period],
     lift_se: float,
@@ -36,15 +47,9 @@ def detectable_lift_at(
     alpha: float,
     planned_units: float | None = None,
 ) -> float:
-    """The detectable lift once there are `size` units. A size below today's keeps today's mix of splits."""
-    today, last = sum(each.units for each in periods), periods[-1]
-    growth = variance_growth = compared_growth = size / today
-    if size > today:
-        further = size - today
-        variance_growth = 1 + further * last.variance_factor / sum(p.units * p.variance_factor for p in periods)
-        compared_growth = 1 + further * last.compared_share / sum(p.units * p.compared_share for p in periods)
-    se = lift_se * variance_growth**0.5 / growth
-    return detectable_lift(se, randomised * compared_growth, alpha, planned_units)
+    """The detectable lift once there are `size` units."""
+    of_error, of_compared = growth_at(periods, size)
+    return detectable_lift(lift_se * of_error, randomised * of_compared, alpha, planned_units)
 
 
 def size_needed(
@@ -64,8 +69,12 @@ def size_needed(
     def is_enough(size: float) -> bool:
         return detectable_lift_at(periods, lift_se, randomised, size, alpha, planned_units) <= abs(target_lift)
 
+    return first_size(is_enough, today)
+
+
+def first_size(is_enough: Callable[[float], bool], today: float) -> float:
     # A very uneven last split makes the error rise before it falls, but it crosses the target only once.
-    low, high = today, 2 * today
+    low, high = (0.0, today) if is_enough(today) else (today, 2 * today)
     while not is_enough(high):
         low, high = high, 2 * high
     for _ in range(53):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 
 from tightlift.analysis import imported, teaching
 from tightlift.analysis.restating import component_names, decomposition_of
@@ -16,8 +18,10 @@ from tightlift.errors import Unavailable, attempt
 from tightlift.history.definitions import digest
 from tightlift.history.look import Look
 from tightlift.history.store import ALL_UNITS, VARIANCES
-from tightlift.project.inputs import Project
+from tightlift.project.inputs import Project, Published
+from tightlift.project.past_lifts import PastLifts
 from tightlift.screening import Choice, PastComparison, Rules, screen
+from tightlift.stats.shrinkage import LiftPrior
 
 
 class ProjectLessons:
@@ -39,10 +43,13 @@ class ProjectLessons:
         start = self.start_of(experiment_id)
         return [other for other, last in self.project.latest.items() if other != experiment_id and last.day < start]
 
-    def fingerprint(self, experiment_id: str) -> str | None:
-        if not self.decomposed and self.settings.in_experiment is None:
-            return None
-        return digest([self._fingerprints[other] for other in self.earlier(experiment_id)], self._imported_digest)
+    def fingerprint(self, experiment_id: str) -> str:
+        """It changes whenever anything that the experiment learns from does."""
+        earlier = bisect_left(self._ended, self.start_of(experiment_id), key=lambda last: last.day)
+        return digest(self._fingerprints[earlier], self._imported_digest)
+
+    def lift_prior(self, experiment_id: str, metric: str) -> LiftPrior:
+        return self._past_lifts.prior(experiment_id, self.start_of(experiment_id), metric)
 
     def past(self, experiment_id: str | None, metric: str) -> list[Past]:
         earlier, start = self.earlier(experiment_id), self.start_of(experiment_id)
@@ -73,9 +80,22 @@ class ProjectLessons:
         return self._choices.get(experiment_id, [])
 
     @cached_property
-    def _fingerprints(self) -> dict[str, str]:
-        experiments = self.project.experiments
-        return {key: digest(last, experiments[key]) for key, last in self.project.latest.items()}
+    def _ended(self) -> list[Published]:
+        return sorted(self._last_looks(), key=lambda last: (last.day, last.experiment_id))
+
+    @cached_property
+    def _fingerprints(self) -> list[str]:
+        """The nth is of the first n experiments to end. What teaches nothing is left out, to keep estimates longer."""
+        found = [""]
+        for last in self._ended:
+            experiment = replace(self.project.experiments[last.experiment_id], owner=None, hypothesis=None)
+            redefined = sorted(self.project.redefined(last))
+            found.append(digest(found[-1], experiment, last.day, last.stored, last.shortfall, redefined))
+        return found
+
+    @cached_property
+    def _past_lifts(self) -> PastLifts:
+        return PastLifts(self.project, self._ended, partial(self._teachers, f"{ALL_UNITS} and {VARIANCES}"))
 
     @cached_property
     def _imported_rows(self) -> list[imported.ImportedRow]:
@@ -93,7 +113,7 @@ class ProjectLessons:
     @cached_property
     def _components(self) -> dict[tuple[str, str], list[Past]]:
         found = {}
-        for look, control, redefined in self._teachers(ALL_UNITS):
+        for look, control, redefined in self._teachers(ALL_UNITS, self._last_looks()):
             for name in self.decomposed:
                 metric = self.settings.metrics[name]
                 if not redefined.intersection([name, *component_names(metric)]):
@@ -105,15 +125,19 @@ class ProjectLessons:
     def _candidates(self) -> dict[tuple[str, str], list[PastComparison]]:
         return {
             (look.experiment_id, name): teaching.candidate_comparisons(look, name, control)
-            for look, control, redefined in self._teachers(f"{ALL_UNITS} and {VARIANCES}")
+            for look, control, redefined in self._teachers(f"{ALL_UNITS} and {VARIANCES}", self._last_looks())
             for name in self.settings.candidates
             if name not in redefined
         }
 
-    def _teachers(self, part: str) -> Iterator[tuple[Look, str, set[str]]]:
-        """The last look of each finished experiment that passed its checks."""
+    def _last_looks(self) -> list[Published]:
+        """Of the experiments that have finished."""
+        return [self.project.latest[each] for each in self.earlier(None)]
+
+    def _teachers(self, part: str, wanted: Sequence[Published]) -> Iterator[tuple[Look, str, set[str]]]:
+        """Those of the looks that passed their checks, each with its control and its redefined metrics."""
         project = self.project
-        for look in project.looks([project.latest[each] for each in self.earlier(None)], part):
+        for look in project.looks(wanted, part):
             experiment = project.experiments[look.experiment_id]
             control = match_label(experiment.control, look.counts())
             if control is not None and is_valid(experiment, look):

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
+from tightlift.analysis.plans import arrivals_of
+from tightlift.analysis.stopping import has_ended, planned_end, rule_for
 from tightlift.catalogue.layout import RECENT
 from tightlift.checks import assumptions, balance, data_quality, validity
 from tightlift.checks.finding import Finding
+from tightlift.checks.planned_size import planned_units
+from tightlift.checks.segments import SegmentResult, segment_effects
 from tightlift.config.labels import match_label
+from tightlift.errors import Unavailable
 from tightlift.history.look import Look
 from tightlift.history.store import ALL_UNITS, EVERYTHING, VARIANCES
 from tightlift.project.input_checks import of_inputs
@@ -48,6 +55,9 @@ def _rows(project: Project) -> Iterator[Row]:
         alpha = project.experiments[key].alpha
         findings[key].extend(assumptions.trigger_mean_zero(own, [tests[each] for each in alike], alpha))
 
+    for key, results in _segment_results(project).items():
+        findings[key].extend(segment_effects(results, project.experiments[key].alpha))
+
     for key, found in findings.items():
         yield from (vars(finding) | {"experiment_id": key} for finding in found)
 
@@ -66,8 +76,31 @@ def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[
 
     if (control := match_label(experiment.control, look.counts())) is not None:
         yield from balance.covariate_balance(look, control)
+        yield from _planned_units(project, look, control)
         yield from assumptions.decompositions(settings, experiment, look)
         if "in_experiment" in experiment.methods:
             yield from assumptions.in_experiment_balance(look, control, lessons.choices(experiment.id))
         if trigger := settings.trigger_of(experiment.id):
             yield assumptions.trigger_counts(look, trigger, control)
+
+
+def _planned_units(project: Project, look: Look, control: str) -> Iterator[Finding]:
+    settings, experiment = project.settings, project.experiments[look.experiment_id]
+    counts, day, end = look.counts(), project.latest[experiment.id].day, planned_end(settings, experiment)
+    if treated := [count for arm, count in counts.items() if arm != control]:
+        yield from planned_units(
+            rule_for(settings.inference, experiment, has_end=end is not None, is_end=False),
+            counts[control] + sum(treated) / len(treated),
+            arrivals_of(look, day) if settings.dated else Unavailable(),
+            0 if has_ended(settings, experiment, day) else end and end - day,
+            settings.randomised,
+        )
+
+
+def _segment_results(project: Project) -> dict[str, list[SegmentResult]]:
+    columns = ", ".join(field.name for field in fields(SegmentResult))
+    tested = f"is_headline and not ({ALL_UNITS}) and p_value is not null and verdict != 'invalid'"
+    found = defaultdict(list)
+    for experiment_id, *values in project.read("results", f"experiment_id, {columns}", tested):
+        found[experiment_id].append(SegmentResult(*values))
+    return found

@@ -11,6 +11,7 @@ from typing import Any
 
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
+from tightlift.config.allocation import as_cell
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
 from tightlift.config.times import as_typed
@@ -26,6 +27,9 @@ SCHEMA: Schema = {
     "inference": "text",
     "alpha": "double",
     "primary_metric": "text",
+    "owner": "text",
+    "hypothesis": "text",
+    "allocation": "text",
     "parsed": "text",
 }
 NO_ID = "(no id)"
@@ -99,5 +103,8 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "inference": settings.inference,
         "alpha": experiment.alpha,
         "primary_metric": experiment.primary_metric,
+        "owner": experiment.owner,
+        "hypothesis": experiment.hypothesis,
+        "allocation": as_cell(experiment.allocation) or None,
         "parsed": json.dumps(asdict(experiment)),
     }

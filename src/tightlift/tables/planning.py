@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from tightlift.analysis.decision_plans import decision_plan
 from tightlift.analysis.plans import Outlook, arrivals_of, periods_of
 from tightlift.analysis.restating import as_features
 from tightlift.catalogue.layout import RECENT
-from tightlift.catalogue.methods import DIFFERENCE, METHODS
+from tightlift.catalogue.methods import DIFFERENCE, METHODS, Weighted
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
 from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
-from tightlift.errors import Unavailable, attempt
+from tightlift.errors import Unavailable, attempt, require
 from tightlift.history.look import Look, Slice
 from tightlift.history.store import ALL_UNITS, VARIANCES
 from tightlift.methods import LINEAR
+from tightlift.planning.decision import Precision
 from tightlift.planning.periods import Period
 from tightlift.project.inputs import Project
 from tightlift.stats.adjustment import LinearMethod, compare
@@ -36,9 +38,13 @@ SCHEMA: Schema = {
     "seq_days_saved": "double",
     "note": "text",
 }
-RESULT_COLUMNS = ["experiment_id", "metric", "variant", "method", "control", "n_control", "n_treatment", "lift_se"]
+RESULT_COLUMNS = [
+    *("experiment_id", "metric", "variant", "method", "is_headline"),
+    *("control", "n_control", "n_treatment", "lift_se"),
+]
 NO_AUDIENCE = Unavailable("before launch, a plan needs tightlift__planning.audience, and recent events in it")
 UNDATED = Unavailable("assignments have no timestamp")
+UNPLANNED = Unavailable("the headline method has no plan")
 
 
 def planning(project: Project) -> Any:
@@ -46,28 +52,31 @@ def planning(project: Project) -> Any:
 
 
 def _launched(project: Project) -> Iterator[Row]:
-    results = defaultdict(list)
+    settings = project.settings
+    results: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in project.read_named("results", RESULT_COLUMNS, ALL_UNITS):
-        if not METHODS[row["method"]].is_posterior:
-            results[row["experiment_id"]].append(row)
+        results[row["experiment_id"]][row["variant"]].append(row)
     for look in project.looks(project.latest.values(), f"{ALL_UNITS} and {VARIANCES}"):
-        experiment, rows = project.experiments[look.experiment_id], results[look.experiment_id]
-        units = sum(look.tallies("arrivals").values())
-        dated = project.settings.dated
-        arrivals = arrivals_of(look, project.latest[experiment.id].day) if dated else UNDATED
-        plain = {(row["metric"], row["variant"]): row["lift_se"] for row in rows if row["method"] == DIFFERENCE}
-        for row in rows:
-            row |= {"units": units, "target_lift": experiment.target_lift}
-            if row["lift_se"] is None:
-                yield row | {"note": "No plan: the lift has no standard error; see tightlift__results."}
-                continue
-            periods = attempt(periods_of, experiment, look, row["control"], row["variant"])
-            if isinstance(periods, Unavailable):
-                yield row | {"note": f"No plan: {periods}."}
-                continue
-            randomised = (row["n_control"] + row["n_treatment"]) * sum(look.counts().values()) / units
-            plain_se = plain.get((row["metric"], row["variant"]))
-            yield row | Outlook(experiment, units, arrivals).plan(row["lift_se"], plain_se, randomised, periods)
+        experiment, arms = project.experiments[look.experiment_id], results[look.experiment_id]
+        day = project.latest[experiment.id].day
+        arrivals = arrivals_of(look, day) if settings.dated else UNDATED
+        outlook = Outlook(experiment, sum(look.tallies("arrivals").values()), arrivals)
+        for variant, rows in arms.items():
+            periods = attempt(periods_of, experiment, look, rows[0]["control"], variant)
+            known = {
+                (row["metric"], row["method"]): attempt(_precision, row, look, outlook.units, periods)
+                for row in rows
+                if not METHODS[row["method"]].is_posterior
+            }
+            headlines = {row["metric"]: row["method"] for row in rows if row["is_headline"]}
+            yield from _of_arm(settings, outlook, variant, known, headlines, len(arms), day)
+
+
+def _precision(row: Row, look: Look, units: float, periods: list[Period] | Unavailable) -> Precision:
+    if row["lift_se"] is None:
+        raise Unavailable("the lift has no standard error; see tightlift__results")
+    randomised = (row["n_control"] + row["n_treatment"]) * sum(look.counts().values()) / units
+    return Precision(row["lift_se"], randomised, require(periods))
 
 
 def _before_launch(project: Project) -> Iterator[Row]:
@@ -80,30 +89,59 @@ def _before_launch(project: Project) -> Iterator[Row]:
         if experiment.id in project.latest or experiment.problems or experiment.past_limit:
             continue
         outlook = Outlook(experiment, units, arrivals, rehearsed_days=settings.planning.days)
-        for name in experiment.metrics:
-            errors = _lift_errors(settings, experiment, settings.metrics[name], look)
-            for variant, (control_share, own_share) in _shares(experiment).items():
-                # The errors are those of two arms that each hold all the units.
-                scale = ((1 / control_share + 1 / own_share) / 2) ** 0.5
-                plain = errors.get(DIFFERENCE)
-                for method, error in errors.items():
-                    row = {
-                        "experiment_id": experiment.id,
-                        "metric": name,
-                        "variant": variant,
-                        "method": method,
-                    }
-                    if isinstance(error, Unavailable):
-                        plan = {"note": f"No plan: {error}."}
-                    else:
-                        plain_se = plain * scale if isinstance(plain, float) else None
-                        plan = outlook.plan(
-                            error * scale,
-                            plain_se,
-                            units * (control_share + own_share),
-                            [Period(units, control_share, own_share)],
-                        )
-                    yield {**row, "units": units, "target_lift": experiment.target_lift, **plan}
+        errors = {name: _lift_errors(settings, experiment, settings.metrics[name], look) for name in experiment.metrics}
+        # A headline that cannot be rehearsed is planned as the usual one.
+        headlines = {
+            name: next((each for each in (settings.headline, settings.usual_headline, *own) if each in own), DIFFERENCE)
+            for name, own in errors.items()
+        }
+        shares = _shares(experiment)
+        for variant, (control_share, own_share) in shares.items():
+            period = Period(units, control_share, own_share)
+            known = {
+                (name, method): attempt(_rehearsed, error, period)
+                for name, own in errors.items()
+                for method, error in own.items()
+            }
+            yield from _of_arm(settings, outlook, variant, known, headlines, len(shares), None)
+
+
+def _rehearsed(error: float | Unavailable, period: Period) -> Precision:
+    """The error is that of two arms that each hold all the units."""
+    lift_se = require(error) * (period.variance_factor / 2) ** 0.5
+    return Precision(lift_se, period.units * period.compared_share, [period])
+
+
+def _of_arm(
+    settings: Settings,
+    outlook: Outlook,
+    variant: str,
+    known: Mapping[tuple[str, str], Precision | Unavailable],  # by metric and method
+    headlines: Mapping[str, str],
+    arms: int,
+    last_look_day: int | None,
+) -> Iterator[Row]:
+    experiment = outlook.experiment
+    of_arm = {
+        "experiment_id": experiment.id,
+        "variant": variant,
+        "units": outlook.units,
+        "target_lift": experiment.target_lift,
+    }
+    for (name, method), own in known.items():
+        row, plain = of_arm | {"metric": name, "method": method}, known.get((name, DIFFERENCE))
+        if isinstance(own, Unavailable):
+            yield row | {"note": f"No plan: {own}."}
+        else:
+            plain_se = plain.lift_se if isinstance(plain, Precision) else None
+            yield row | outlook.plan(own.lift_se, plain_se, own.randomised, own.periods)
+
+    deciding = {}
+    for name, method in headlines.items():
+        # A margin is never tested on weighted components.
+        is_plain = name in experiment.guardrails and isinstance(METHODS[method], Weighted)
+        deciding[name] = known.get((name, DIFFERENCE if is_plain else method), UNPLANNED)
+    yield of_arm | decision_plan(settings, outlook, deciding, arms, last_look_day)
 
 
 def _shares(experiment: Experiment) -> dict[str, tuple[float, float]]:

@@ -1,0 +1,66 @@
+"""The test that decides at one look, and how much of alpha it may spend."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from scipy import special
+
+from tightlift.stats.comparison import Comparison
+from tightlift.stats.inference import Inference, Intervals, infer
+from tightlift.stats.intervals import fixed_multiplier, sequential_multiplier, sequential_p_value
+
+# A two-sided interval at a level near one has no width, so a one-sided bound never borrows from a looser one than this.
+LOOSEST_LEVEL = 0.5
+
+
+@dataclass(frozen=True)
+class Rule:
+    alpha: float
+    planned_units: float
+    is_sequential: bool
+    share: float = 1  # This is the part of alpha that the test spends. The rest is kept for other looks.
+
+    @property
+    def level(self) -> float:
+        return self.alpha * self.share
+
+    def intervals(self, comparison: Comparison, randomised: float, known: Inference | None = None) -> Intervals | None:
+        """The p-value is scaled to be compared with the whole alpha. `known` is the inference at the whole alpha."""
+        share = 1 if comparison.is_posterior else self.share
+        if known is None or share != 1:
+            known = infer(comparison, self.alpha * share, randomised, self.planned_units)
+        found = (known.sequential if self.is_sequential else None) or known.fixed
+        if found is None or found.p_value is None:
+            return found
+        return replace(found, p_value=min(found.p_value / share, 1))
+
+    def one_sided(self, tests: int = 1) -> Rule:
+        """The rule whose intervals miss on one given side at most as often as this one's miss on either, over `tests`.
+
+        Twice the level is exact at a fixed horizon. A path can cross both sequential bounds in turn, so there it is a
+        little too much. On the bound at level a, the half-normal mixture is at least 2 Phi(sqrt(-2 log a)) / a, and
+        Ville's inequality then gives the factor below.
+        """
+        level = min(2 * self.level / tests, LOOSEST_LEVEL)
+        if self.is_sequential:
+            level *= float(special.ndtr(math.sqrt(-2 * math.log(level))))
+        return replace(self, alpha=level, share=1)
+
+    def multiplier(self, randomised: float, dof: float = math.inf) -> float:
+        """Half the width of the interval, in standard errors."""
+        if self.is_sequential:
+            return sequential_multiplier(randomised, self.level, self.planned_units, dof)
+        return fixed_multiplier(self.level, dof)
+
+    def threshold(self, randomised: float, tests: int) -> float:
+        """The z at which the p-value passes Bonferroni's correction for so many tests."""
+        if not self.is_sequential:
+            return fixed_multiplier(self.level / tests)
+        least = self.multiplier(randomised)
+        if tests == 1:
+            return least
+        # The mixture stays tuned to the uncorrected level, and the logarithm of its p-value is linear in z squared.
+        slope = math.log(self.level / sequential_p_value(2 * least, randomised, self.level, self.planned_units)) / 3
+        return least * math.sqrt(1 + math.log(tests) / slope)
