@@ -16,7 +16,9 @@ ALL = ("(all)",) * 3
 
 def experiment_with(allocation=None, **changes):
     periods = read_periods(allocation) if allocation else ()
-    return replace(Experiment("e", "control", 0.05, 10_000, ("y",), ("difference",), "y", None, periods), **changes)
+    return replace(
+        Experiment("e", "control", 0.05, 10_000, ("y",), ("difference",), "y", None, allocation=periods), **changes
+    )
 
 
 def look_of(experiment, entered, left=None, arms=ARMS, **tallies):
