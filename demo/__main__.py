@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import duckdb
@@ -14,12 +15,13 @@ BUILD = PROJECT.parent / "build"
 DATABASE, REPORT = BUILD / "demo.duckdb", BUILD / "report.html"
 
 RESULTS = """
-    select experiment_id, variant, method, is_headline, lift, lift_seq_low, lift_seq_high, lift_low, lift_high,
+    select experiment_id, variant, method, is_headline, lift, decisive_lift_low, decisive_lift_high,
         variance_reduction, verdict
     from tightlift__results
     where metric = 'revenue' and segment = '(all)'
     order by variance_reduction, variant
 """
+DECISIONS = "select experiment_id, variant, decision, reason from tightlift__decisions order by variant"
 
 
 def run(program: str, *arguments: str) -> None:
@@ -30,14 +32,14 @@ def run(program: str, *arguments: str) -> None:
 
 def show(shop: Shop) -> None:
     with duckdb.connect(DATABASE, read_only=True) as database:
-        rows = database.execute(RESULTS).fetchall()
+        rows, decisions = (database.execute(query).fetchall() for query in (RESULTS, DECISIONS))
 
     def table(title: str, shown: list[tuple]) -> None:
         print(f"\n{title}\n")
         headers = f"{'experiment':18} {'arm':10} {'method':18} {'true':>7} {'lift':>7}  {'95% interval':18}"
         print(f"{headers} {'variance':>8}  verdict")
-        for experiment, arm, method, _, lift, low, high, fixed_low, fixed_high, reduction, verdict in shown:
-            interval = f"{fixed_low if low is None else low:+.1%} to {fixed_high if high is None else high:+.1%}"
+        for experiment, arm, method, _, lift, low, high, reduction, verdict in shown:
+            interval = f"{low:+.1%} to {high:+.1%}"
             truth = shop.true_lifts[experiment, arm]
             estimate = f"{truth:+7.1%} {lift:+7.1%}  {interval:18} {0 - reduction:+8.0%}"
             print(f"{experiment:18} {arm:10} {method:18} {estimate}  {verdict}")
@@ -45,8 +47,11 @@ def show(shop: Shop) -> None:
     by_experiment = [row for name in DESIGNS for row in rows if row[0] == name]
     table("Every method on one experiment's revenue", [row for row in rows if row[0] == "one_page_checkout"])
     table("Revenue in each experiment", [row for row in by_experiment if row[3] or row[2].startswith("trigger")])
-    print("\nIntervals are sequential, but for the posterior one of ana_bayes.")
-    print("search_redirect is invalid on purpose: its split is broken.")
+    print("\nIntervals are those that decide under hybrid inference, but for the posterior one of ana_bayes.")
+    print("\nDecisions\n")
+    for experiment, arm, decision, reason in (row for name in DESIGNS for row in decisions if row[0] == name):
+        print(textwrap.fill(f"{experiment:18} {arm:10} {decision:9} {reason}", 110, subsequent_indent=" " * 40))
+    print("\nsearch_redirect is invalid on purpose: its split is broken.")
     print(f"Tables: {DATABASE}\nReport: {REPORT}")
 
 

@@ -13,6 +13,7 @@ seeds:
 vars:
   tightlift__as_of: "2026-03-15"
   tightlift__lookback_days: 14
+  tightlift__inference: hybrid
   tightlift__target_lift: 0.05
   tightlift__experiments: tightlift_demo_experiments
 
@@ -31,19 +32,23 @@ vars:
     orders: {source: [shop, orders], timestamp: ordered_at}
     features_used: {source: [shop, features_used], timestamp: used_at}
 
+  # Each experiment names its own guardrails in the experiments table.
   tightlift__metrics:
     revenue:
       fact: orders
       value: amount
+      role: goal
+      label: Revenue per user
+      format: usd
       prediction: train
       decompose: {into: [featured_revenue]}
-    featured_revenue: {fact: orders, value: amount, where: is_featured}
-    orders: {fact: orders, type: count}
-    order_value: {type: ratio, numerator: revenue, denominator: orders}
-    converted: {fact: orders, type: conversion, window: {end_day: 7}}
-    top_spenders: {type: quantile, of: revenue, q: 0.9}
-    sessions: {fact: sessions, type: count}
-    came_back: {fact: sessions, type: retention, window: {start_day: 3, end_day: 6}}
+    featured_revenue: {fact: orders, value: amount, where: is_featured, label: Featured revenue, format: usd}
+    orders: {fact: orders, type: count, margin: 0.05, label: Orders per user}
+    order_value: {type: ratio, numerator: revenue, denominator: orders, margin: 0.05, label: Order value, format: usd}
+    converted: {fact: orders, type: conversion, window: {end_day: 7}, label: Ordered within a week}
+    top_spenders: {type: quantile, of: revenue, q: 0.9, label: 90th percentile of revenue, format: usd}
+    sessions: {fact: sessions, type: count, margin: 0.08, label: Sessions per user}
+    came_back: {fact: sessions, type: retention, window: {start_day: 3, end_day: 6}, label: Came back}
 
   tightlift__methods: [difference, cuped, lin, ridge, lasso, elastic_net, pcr, tweedie, two_step]
   tightlift__tweedie: {metrics: [revenue]}

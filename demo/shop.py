@@ -63,7 +63,7 @@ class _Run:
     def __init__(self, random: np.random.Generator, row: dict[str, str], design: Design, first_id: int) -> None:
         self.random, self.design, self.name = random, design, row["experiment_id"]
         self.start = np.datetime64(row["start_date"])
-        self.days = (np.datetime64(row["end_date"] or LAST_DAY) - self.start).astype(int) + 1
+        self.days = (min(np.datetime64(row["end_date"] or LAST_DAY), LAST_DAY) - self.start).astype(int) + 1
         size = design.users
         self.ids = first_id + np.arange(size)
         self.arm = random.choice(["control", *design.effects], size)

@@ -1,5 +1,6 @@
 """The demo, against its known truth; and on Postgres and Spark, against DuckDB."""
 
+import html
 import sys
 from unittest.mock import patch
 
@@ -18,6 +19,7 @@ METHODS = {
     *("in_experiment", "trigger_dilute", "trigger_two_sided", "trigger_one_sided"),
     *("ana_mse", "ana_correlation", "ana_variance", "ana_z", "ana_power", "ana_bayes"),
 }
+DECISION = ("(decision)", "(headline)")
 
 
 @pytest.fixture(scope="module")
@@ -48,12 +50,19 @@ def test_the_same_tables_as_on_duckdb(new_project, shop, built):
 
 def test_a_win_a_null_a_loss_and_a_broken_split(built):
     names = ["one_page_checkout", "button_colour", "signup_popup", "search_redirect"]
-    assert [built.one("summary", name).verdict for name in names] == [
-        "better",
-        "inconclusive",
-        "worse",
-        "invalid",
+    assert [tuple(built.one("summary", name)[["verdict", "decision"]]) for name in names] == [
+        ("better", "ship"),
+        ("inconclusive", "continue"),
+        ("worse", "stop"),
+        ("invalid", "invalid"),
     ]
+    assert built.one("summary", "one_page_checkout").owner == "Checkout team"
+
+
+def test_forty_past_experiments_give_revenue_a_prior(built):
+    row = built.one("results", "one_page_checkout", metric="revenue", segment="(all)", is_headline=True)
+    with_default_prior = row.lift * 0.09 / (0.09 + row.lift_se**2)
+    assert 0.5 * row.lift < row.shrunk_lift < 0.98 * with_default_prior
 
 
 def test_the_shipped_test_warns_of_the_broken_split(project):
@@ -76,7 +85,11 @@ def test_every_method_shows_and_removes_variance(built):
 
 def test_sequential_intervals_hold_the_true_lifts(built, shop):
     rows = built.rows("results", metric="revenue", segment="(all)").query("verdict != 'invalid'")
-    for row in rows[~rows.method.str.startswith("ana")].dropna(subset="lift").itertuples():
+    rows = rows[~rows.method.str.startswith("ana")].dropna(subset="lift")
+    valid = {key for key in shop.true_lifts if built.one("summary", key[0]).verdict != "invalid"}
+    assert set(zip(rows.experiment_id, rows.variant, strict=True)) == valid
+    assert len(valid) == len(shop.true_lifts) - 1
+    for row in rows.itertuples():
         assert row.lift_seq_low < shop.true_lifts[row.experiment_id, row.variant] < row.lift_seq_high, row
 
 
@@ -108,6 +121,7 @@ def test_aa_tests_show_the_bias_that_adjustment_removes(built):
         return built.one("aa_tests", method=method, imbalance_quantile=quantile).median_distance
 
     overall = built.rows("aa_tests", imbalance_quantile=0)
+    assert {"difference", "cuped", "ridge"} <= set(overall.method)
     assert overall.false_positive_rate.between(overall.plausible_rate_low, overall.plausible_rate_high).all()
     assert error("difference", 1) + error("difference", 5) > 5 * (error("ridge", 1) + error("ridge", 5))
 
@@ -121,14 +135,22 @@ def test_plans_before_and_after_launch(built):
     assert running.units_needed == pytest.approx(running.units * (running.detectable_lift / 0.05) ** 2, abs=1)
     assert running.days_saved == pytest.approx(plain.further_days - running.further_days, abs=1)
 
+    for name in ("one_page_checkout", "spring_sale"):
+        whole, goal = (built.one("planning", name, metric=m, method=k) for m, k in [DECISION, ("revenue", "ridge")])
+        assert whole.units_needed > goal.units_needed
+
     unequal, equal = (
         built.one("planning", name, metric="revenue", method="cuped") for name in ("spring_sale", "(recent)")
     )
     assert unequal.detectable_lift / equal.detectable_lift == pytest.approx((0.25 / (0.8 * 0.2)) ** 0.5)
 
 
-def test_the_report_reads_the_tables(project, tmp_path):
+def test_the_report_reads_the_tables(project, built, tmp_path):
     output = tmp_path / "report.html"
     with project.configured(), patch.object(sys, "argv", ["tightlift", "report", "--output", str(output)]):
         cli.main()
-    assert "one_page_checkout" in output.read_text()
+    page = html.unescape(output.read_text())
+    assert all(name in page for name in built["summary"].experiment_id)
+    for name in ("one_page_checkout", "signup_popup"):
+        assert f"{abs(built.one('summary', name).lift):.1%}" in page
+    assert built.check("search_redirect", "sample_ratio").message in page

@@ -19,6 +19,11 @@ def test_every_query_is_documented_and_finds_rows(answers, query):
     assert len(answers[query]) > 0
 
 
+def test_decisions(answers):
+    assert list(answers["decisions"].decision) == ["no_winner", "continue", "invalid"]
+    assert "refunds" in answers["decisions"].reason[0]
+
+
 def test_scorecard(answers):
     rows = answers["scorecard"].set_index(["experiment_id", "metric"])
     assert rows.index.is_unique

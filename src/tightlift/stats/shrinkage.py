@@ -71,8 +71,10 @@ def learn_prior(experiments: Sequence[Sequence[Lift]]) -> LiftPrior:
     values, errors, counts = np.array([(arm.value, arm.se, 1 / len(own)) for own in experiments for arm in own]).T
     densities = _normalised(_log_density(values[:, None], SPREADS**2 + errors[:, None] ** 2))
     candidates = _candidates()
-    # Before any history, every scale is as likely as any other, and the grid is even in its logarithm.
-    evidence = np.log(np.tile(SPREADS, 2)) + counts @ _log(densities @ candidates.T)
+    # Scales below the noise cannot be told apart, so they start equally likely. Above it each order of magnitude does,
+    # which keeps a short history from favouring large ones. The grid is even in the logarithm.
+    at_first = np.log(SPREADS / np.hypot(SPREADS, np.median(errors)))
+    evidence = np.tile(at_first, 2) + counts @ _log(densities @ candidates.T)
     return LiftPrior(SPREADS, _log(_normalised(evidence) @ candidates))
 
 

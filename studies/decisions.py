@@ -1,0 +1,219 @@
+"""How often is the decision wrong over daily looks, and how many units does the right one take?"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from studies.harness import ALPHA, Report, estimate
+from tightlift.analysis.decisions import Circumstances, Outcome, rule_on_arm
+from tightlift.analysis.guardrails import Margin, guardrail_status
+from tightlift.analysis.roles import group_of, has_roles, role_of
+from tightlift.analysis.stopping import rule_for
+from tightlift.analysis.verdicts import Claim, decide
+from tightlift.config.experiments import Experiment
+from tightlift.planning import POWER, Period
+from tightlift.planning.decision import Hurdle, Precision, power_of_each
+from tightlift.stats.moments import Moments
+from tightlift.stats.sample import Arm, Contrast, Metric, Sample
+from tightlift.stats.spending import Rule
+
+LOOKS, TRIALS = 14, 2000
+INFERENCES = ["sequential", "hybrid", "fixed"]
+SURE_WIN = Outcome(label="goal", role="goal", verdict="better")
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A metric that is exponential, or yes-or-no at `rate`."""
+
+    lift: float = 0
+    rate: float | None = None
+    margin: float | None = None
+    higher_is_better: bool = True
+
+    def arm(self, rng, daily, looks, lift):
+        """The arm's moments at each look."""
+        if self.rate:
+            sums = squares = rng.binomial(daily, self.rate * (1 + lift), looks).cumsum()
+        else:
+            values = rng.exponential(1 + lift, (looks, daily))
+            sums, squares = values.sum(axis=1).cumsum(), (values**2).sum(axis=1).cumsum()
+        return [
+            Arm.of([Moments(count, np.array([total / count]), np.array([[square - total**2 / count]]))])
+            for count, total, square in zip(daily * np.arange(1.0, looks + 1), sums, squares, strict=True)
+        ]
+
+    def comparisons(self, rng, daily, looks):
+        """For each treatment arm, its comparison at each look. `daily` has control's new units first."""
+        control = self.arm(rng, daily[0], looks, 0)
+        return [
+            [
+                estimate(Contrast(Sample(["y"], {"0": one, "1": other}), Metric(("y",)), "0", "1"), "difference")
+                for one, other in zip(control, self.arm(rng, own, looks, self.lift), strict=True)
+            ]
+            for own in daily[1:]
+        ]
+
+
+def experiment_of(truths, units, declares_roles=True):
+    names = tuple(truths)
+    experiment = Experiment("e", "0", ALPHA, units, names, ("difference",), "goal", None)
+    guardrails = tuple(name for name in names if truths[name].margin)
+    return replace(experiment, goals=("goal",), guardrails=guardrails) if declares_roles else experiment
+
+
+def ships(experiment, truths, found, inference, look, looks, daily):
+    """Whether any arm ships at this look. Where no goal is simulated, it has won from the start."""
+    is_end, arms = look == looks - 1, range(len(daily) - 1)
+    rule, keys, claims = rule_for(inference, experiment, has_end=True, is_end=is_end), [], []
+    for name, truth in truths.items():
+        margin = truth.margin and Margin(truth.margin, truth.higher_is_better, len(arms))
+        for arm in arms:
+            comparison, units = found[name][arm][look], (look + 1) * (daily[0] + daily[arm + 1])
+            intervals = rule.intervals(comparison, units)
+            keys.append((name, arm))
+            claim = Claim(
+                method="difference",
+                is_headline=True,
+                is_of_all_units=True,
+                higher_is_better=truth.higher_is_better,
+                group=group_of(experiment, name),
+                effect=comparison.effect,
+                p_value=intervals and intervals.p_value,
+                is_within_margin=bool(margin and margin.holds(comparison, rule, units)),
+            )
+            claims.append(claim)
+    outcomes = [[] if "goal" in truths else [SURE_WIN] for _ in arms]
+    for (name, arm), claim, (_, verdict) in zip(keys, claims, decide(claims, "holm", ALPHA, True), strict=True):
+        role = role_of(experiment, name)
+        status = guardrail_status(verdict, claim.is_within_margin) if role == "guardrail" else None
+        outcomes[arm].append(Outcome(label=name, role=role, verdict=verdict, margin=truths[name].margin, status=status))
+    given = Circumstances(
+        has_roles=has_roles(experiment), has_ended=is_end, is_fixed=inference == "fixed", planned_end="the last day"
+    )
+    return any(rule_on_arm(own, given).decision == "ship" for own in outcomes)
+
+
+def simulate(truths, daily, inferences, looks=LOOKS, trials=TRIALS, declares_roles=True):
+    """Whether it ships, by trial, kind of inference and look. A `stop` is ignored, which can only add ships."""
+    rng = np.random.default_rng(0)
+    experiment = experiment_of(truths, looks * sum(daily[:2]), declares_roles)
+    streams = dict(zip(truths, rng.spawn(len(truths)), strict=True))
+    shipped = np.zeros((trials, len(inferences), looks), dtype=bool)
+    for trial in shipped:
+        found = {name: truth.comparisons(streams[name], daily, looks) for name, truth in truths.items()}
+        for row, inference in zip(trial, inferences, strict=True):
+            row[:] = [ships(experiment, truths, found, inference, look, looks, daily) for look in range(looks)]
+    return shipped
+
+
+def false_ships(report):
+    skewed, rare = Truth(-0.05, margin=0.05), Truth(0.25, rate=0.01, margin=0.25, higher_is_better=False)
+    cases = {
+        "no effect": ({"goal": Truth()}, (500, 500), TRIALS),
+        "a skewed guardrail at its margin of 5%": ({"guardrail": skewed}, (500, 500), TRIALS),
+        "a 1% rate, better lower, at its margin of 25%": ({"guardrail": rare}, (1000, 1000), TRIALS),
+        "the same, with a tenth of the units treated": ({"guardrail": rare}, (1800, 200), TRIALS),
+        "the skewed guardrail at its margin in three arms": ({"guardrail": skewed}, (500,) * 4, TRIALS // 2),
+    }
+    rows = []
+    for name, (truths, daily, trials) in cases.items():
+        sequential, hybrid, fixed = simulate(truths, daily, INFERENCES, trials=trials).any(axis=2).mean(axis=0)
+        # A fixed test of a margin spends exactly 5%, so half of all simulations of a correct one land above it.
+        allowance = 2 * math.sqrt(ALPHA * (1 - ALPHA) / trials)
+        shares = [report.checked(each, high=ALPHA) for each in (sequential, hybrid)]
+        rows.append([name, f"{trials:,}", *shares, report.checked(fixed, high=ALPHA + allowance)])
+    report.table(
+        f"Experiments that ship at any of {LOOKS} looks. Target: at most 5%; for fixed, within two simulation errors.",
+        ["truth", "trials", *INFERENCES],
+        rows,
+    )
+
+
+def one_sided_level(report, paths=50_000, planned=10_000):
+    """Brownian paths, watched at every half percent of growth, stand in for looking without pause and for ever."""
+    rng, sizes = np.random.default_rng(0), planned * np.geomspace(0.01, 1e6, 3700)
+    rules = {"twice alpha": Rule(2 * ALPHA, planned, True), "tightlift's": Rule(ALPHA, planned, True).one_sided()}
+    position, crossed = np.zeros(paths), np.zeros((2, paths), dtype=bool)
+    for size, step in zip(sizes, np.diff(sizes, prepend=0), strict=True):
+        position += math.sqrt(step) * rng.standard_normal(paths)
+        crossed |= position > math.sqrt(size) * np.array([[rule.multiplier(size)] for rule in rules.values()])
+    report.table(
+        f"Of {paths:,} paths, those that cross the one-sided sequential bound in 3,700 looks. Target: at most 5%.",
+        ["bound", "crossed"],
+        [[name, report.checked(own.mean(), high=ALPHA, form=".2%")] for name, own in zip(rules, crossed, strict=True)],
+    )
+
+
+def secondary_metrics(report):
+    alone = {"goal": Truth(0.0925)}
+    crowded = alone | {f"secondary {number}": Truth() for number in range(19)}
+    powers = [
+        simulate(truths, (2000, 2000), ["fixed"], looks=1, trials=1000, declares_roles=declares_roles).mean()
+        for truths, declares_roles in [(alone, True), (crowded, True), (crowded, False)]
+    ]
+    report.table(
+        "The goal's power in 1,000 experiments. Target: the same with 19 secondary metrics as alone.",
+        ["alone", "with 19 secondary metrics", "with 19 others and no roles"],
+        [[f"{powers[0]:.1%}", report.checked(powers[1], powers[0], powers[0]), f"{powers[2]:.1%}"]],
+    )
+
+
+def planned_size(truths, inference):
+    """The planner's answer for an even split, with planned_units set to that answer."""
+    size = 10_000
+    for _ in range(8):
+        rule = rule_for(inference, experiment_of(truths, size), has_end=True, is_end=True)
+        hurdles = []
+        for truth in truths.values():
+            known = Precision(2 * math.sqrt((1 - truth.rate) / truth.rate / size), size, [Period(size, 0.5, 0.5)])
+            harm = (truth.margin or 0) * (-1 if truth.higher_is_better else 1)
+            hurdles.append(Hurdle.of_guardrail(known, harm, rule, 1) if harm else Hurdle(known, truth.lift, rule))
+        size = max(each.size(power_of_each(len(truths) - 1)) for each in hurdles)
+    return size
+
+
+def units_saved(report):
+    truths, rows, sizes = {"goal": Truth(0.02, rate=0.5)}, [], {}
+    for inference in ["sequential", "hybrid"]:
+        sizes[inference] = size = planned_size(truths, inference)
+        shipped = simulate(truths, (round(size / 2 / LOOKS),) * 2, [inference])[:, 0]
+        at_end, ever = report.checked(shipped[:, -1].mean(), POWER - 0.02, POWER + 0.02), shipped.any(axis=1).mean()
+        saved = report.checked(1 - size / sizes["sequential"], low=0.3) if inference == "hybrid" else ""
+        rows.append([inference, f"{size:,.0f}", at_end, f"{ever:.1%}", saved])
+    report.table(
+        "Units planned for a 2% lift in a 50% rate. Targets: 78% to 82% ship at the end, and hybrid saves 30%.",
+        ["inference", "units", "ship at the end", "ship at any look", "units saved"],
+        rows,
+    )
+
+
+def whole_decision(report):
+    """The margins are about as hard to clear as the goal, which is the worst case for sharing the power."""
+    truths = {
+        "goal": Truth(0.02, rate=0.5),
+        "kept": Truth(rate=0.5, margin=0.0184),
+        "lost": Truth(rate=0.5, margin=0.0187, higher_is_better=False),
+    }
+    rows = []
+    for inference in INFERENCES:
+        size = planned_size(truths, inference)
+        power = simulate(truths, (round(size / 2),) * 2, [inference], looks=1).mean()
+        rows.append([inference, f"{size:,.0f}", report.checked(power, low=POWER)])
+    report.table(
+        "The same goal with two unharmed guardrails, at the planned size. Target: at least 80% ship.",
+        ["inference", "units", "ship at the end"],
+        rows,
+    )
+
+
+def main():
+    report = Report()
+    for study in (false_ships, one_sided_level, secondary_metrics, units_saved, whole_decision):
+        study(report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
