@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "6e5d8c1b36a7",
+        "revision": "cfa44bca3f98",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -1,5 +1,7 @@
 """Roles, decisions, hybrid inference, priors and their checks: many cases in one build."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,12 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from tests.harness.project import raw
+from tightlift.analysis.results import result_rows
+from tightlift.config.experiments import read_experiment
+from tightlift.config.settings import Settings
+from tightlift.history.look import COLUMNS, Look
 from tightlift.stats.intervals import sequential_multiplier
-from tightlift.stats.shrinkage import Lift, learn_prior
+from tightlift.stats.shrinkage import DEFAULT_PRIOR, Lift, learn_prior
 
 PER_ARM, DAYS = 900, 3
 SETTINGS = {
@@ -240,6 +246,38 @@ def test_the_plan_of_a_decision_before_launch(built):
     assert "The guardrail waiting needs the most units. This holds if end_date is set" in plan.note
 
 
+def test_a_look_whose_verdicts_are_withheld_shows_no_guardrail_safe(project, built):
+    settings = Settings.from_json(project.read("stg_tightlift__settings").settings[0])
+    stored = project.read("tightlift__moments", "experiment_id = 'win'")
+    last = stored[stored.look == stored.look.max()].astype(object)
+    last = last.where(last.notna(), None)[COLUMNS.format("period").split(", ")]
+    look = Look("win", stored.look.max(), last.itertuples(index=False, name=None))
+    experiment = read_experiment(settings, "win", [ROLES | {"metrics": "sales"}])
+    lessons = SimpleNamespace(lift_prior=lambda *_: DEFAULT_PRIOR)
+    for withholds, status in [(False, "safe"), (True, "unknown")]:
+        rows = result_rows(settings, experiment, lessons, look, is_valid=True, withholds_verdicts=withholds)
+        assert {row.get("guardrail_status") for row in rows} == {None, status}
+        assert {"chance_to_win" in row for row in rows} == {not withholds}
+
+
+def test_a_method_that_shrinks_harm_away_does_not_make_a_guardrail_safe(new_project):
+    units = pd.concat([arm_rows("e", "control", {}), arm_rows("e", "b", {"rating": -0.1})])
+    decompose = {"into": ["part"], "effect_covariance": [[1e-6, 0], [0, 1e-6]]}
+    settings = {
+        "assignments": raw("units") | {"unit": "id", "variant": "arm"},
+        "methods": ["difference", "ana_bayes"],
+        "metrics": {
+            "part": {"value": "part"},
+            "rating": {"value": "rating", "role": "guardrail", "margin": 0.05, "decompose": decompose},
+        },
+    }
+    built = new_project(settings, {"units": units.assign(part=units.clicks / 2)}).build().tables(["results"])
+    row = built.result("units", "rating", "ana_bayes")
+    assert row.decisive_lift_low > -0.05
+    assert row.guardrail_status != "safe"
+    assert "The margin is tested with difference" in row.note
+
+
 def test_kept_estimates_are_made_again_only_when_what_they_learned_from_changes(project, built):
     listed = tables()["experiments"].set_index("experiment_id")
     listed.loc["past_0", "allocation"] = "control:9,b:1"
@@ -249,3 +287,23 @@ def test_kept_estimates_are_made_again_only_when_what_they_learned_from_changes(
     assert estimated == {"past_0", *CASES}
     row = rebuilt.result("at_the_end", "sales")
     assert row.shrunk_lift == pytest.approx(row.lift * 0.09 / (0.09 + row.lift_se**2))
+
+
+def test_a_prior_is_learned_with_the_errors_of_clusters_and_never_from_the_experiment_itself(new_project):
+    random, team = np.random.default_rng(5), np.arange(200).repeat(np.tile([2, 2, 3, 3], 50))
+    units = pd.concat(
+        pd.DataFrame({"test": f"e{number}", "id": np.arange(len(team)), "team": team}).assign(
+            arm=np.where(team % 2, "b", "control"), y=random.normal(10 + team % 2 * random.normal(0, 0.3), 1)
+        )
+        for number in range(11)
+    )
+    settings = {
+        "assignments": raw("units") | {"unit": "id", "experiment": "test", "variant": "arm", "cluster": "team"},
+        "metrics": {"y": {"value": "y"}},
+        "methods": ["difference"],
+    }
+    rows = new_project(settings, {"units": units}).build().table("results")
+    lifts = [Lift(row.lift, row.lift_se) for row in rows.itertuples()]
+    for own, shrunk in zip(lifts, rows.shrunk_lift, strict=True):
+        expected = learn_prior([[other] for other in lifts if other is not own]).posterior(own)
+        assert shrunk == pytest.approx(expected.mean, rel=1e-3)

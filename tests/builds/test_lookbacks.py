@@ -1,11 +1,10 @@
-"""Several look-backs, and a prior learned in clusters, against fits to the rows."""
+"""Several look-backs, against fits to the rows."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.harness.project import raw
-from tightlift.stats.shrinkage import Lift, learn_prior
 
 START, UNITS, LOOKBACKS = pd.Timestamp("2026-03-01"), 1200, [7, 30, 90]
 SETTINGS = {
@@ -41,23 +40,3 @@ def test_each_look_back_is_a_covariate_and_cuped_uses_the_first(new_project):
     adjusted = y - np.polyfit(before[:, 0], y, 1)[0] * before[:, 0]
     expected = adjusted[treated].mean() - adjusted[~treated].mean()
     assert built.result("units", "revenue", "cuped").effect == pytest.approx(expected, rel=1e-8)
-
-
-def test_a_prior_is_learned_with_the_errors_of_clusters_and_never_from_the_experiment_itself(new_project):
-    random, team = np.random.default_rng(5), np.arange(200).repeat(np.tile([2, 2, 3, 3], 50))
-    units = pd.concat(
-        pd.DataFrame({"test": f"e{number}", "id": np.arange(len(team)), "team": team}).assign(
-            arm=np.where(team % 2, "b", "control"), y=random.normal(10 + team % 2 * random.normal(0, 0.3), 1)
-        )
-        for number in range(11)
-    )
-    settings = {
-        "assignments": raw("units") | {"unit": "id", "experiment": "test", "variant": "arm", "cluster": "team"},
-        "metrics": {"y": {"value": "y"}},
-        "methods": ["difference"],
-    }
-    rows = new_project(settings, {"units": units}).build().table("results")
-    lifts = [Lift(row.lift, row.lift_se) for row in rows.itertuples()]
-    for own, shrunk in zip(lifts, rows.shrunk_lift, strict=True):
-        expected = learn_prior([[other] for other in lifts if other is not own]).posterior(own)
-        assert shrunk == pytest.approx(expected.mean, rel=1e-3)

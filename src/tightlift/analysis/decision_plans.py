@@ -17,7 +17,7 @@ from tightlift.stats.spending import Rule
 KEY = {"metric": "(decision)", "method": "(headline)"}
 NO_DETECTABLE_LIFT = "Detectable lifts are in the metrics' own rows."
 SET_THE_END = "This holds if end_date is set, before launch, to the day by which these units have come."
-ENDS_TOO_SOON = "end_date comes before that, and moving it after seeing results voids the test at the end."
+ENDS_TOO_SOON = "end_date comes before these units do, but moving it after seeing results voids the test at the end."
 
 Precisions = Mapping[str, Precision | Unavailable]  # by metric
 
