@@ -3,9 +3,15 @@
 from dataclasses import fields
 from datetime import date, timedelta
 
+from tightlift.report.experiments import grouped
 from tightlift.report.reading import Tables
 
 TODAY = date(2026, 3, 15)
+USUALLY_NULL = [
+    *("assumption", "note", "margin", "guardrail_status", "chance_to_win", "shrunk_lift"),
+    *("metric_label", "metric_format", "triggered_share", "triggered_effect"),
+]
+DECISIONS = {"better": "ship", "worse": "stop", "inconclusive": "continue"}
 HOSTILE = [
     '<script>alert("x")</script><img src="missing.png">',
     'it\'s "quoted" \\ {{ 7 * 7 }} {% raw %} &amp; </svg></style>',
@@ -15,7 +21,8 @@ HOSTILE = [
 
 
 def result(lift=0.1, width=0.04, **changes):
-    """The sequential interval is lift ± width, and the fixed one half as wide."""
+    """The decisive and the sequential intervals are lift ± width."""
+    is_primary = changes.get("metric", "revenue") == "revenue"
     row = {
         "experiment_id": "checkout",
         "metric": "revenue",
@@ -25,23 +32,31 @@ def result(lift=0.1, width=0.04, **changes):
         "method": "ridge",
         "as_of": TODAY,
         "is_headline": True,
-        "is_primary": changes.get("metric", "revenue") == "revenue",
+        "is_primary": is_primary,
+        "role": "goal" if is_primary else "secondary",
+        "n_control": 9000,
+        "n_treatment": 3000,
         "better": "higher",
         "verdict": "inconclusive" if abs(lift) <= width else "better" if lift > 0 else "worse",
         "mean_control": 50.0,
         "mean_treatment": 50 * (1 + lift),
         "variance_reduction": 0.4,
-        "assumption": None,
-        "note": None,
+        "lift": lift,
+        "effect": 50 * lift,
     }
-    for suffix, step in {"": 0, "_low": -0.5, "_high": 0.5, "_seq_low": -1, "_seq_high": 1}.items():
-        row[f"lift{suffix}"] = lift + step * width
-        row[f"effect{suffix}"] = 50 * (lift + step * width)
+    row |= dict.fromkeys(USUALLY_NULL)
+    for end, value in {"low": lift - width, "high": lift + width}.items():
+        row |= {f"lift_seq_{end}": value, f"decisive_lift_{end}": value, f"decisive_effect_{end}": 50 * value}
     return row | changes
 
 
-def without(row, *prefixes):
-    return row | {name: None for name in row if name.startswith(prefixes)}
+def guardrail(lift, status, width=0.01, **changes):
+    fields = {"metric": "refunds", "role": "guardrail", "margin": 0.02, "guardrail_status": status}
+    return result(lift, width, **fields | changes)
+
+
+def without(row, *parts):
+    return row | {name: None for name in row if any(part in name for part in parts)}
 
 
 def check(status="pass", **changes):
@@ -57,21 +72,22 @@ def plan(**changes):
 
 
 def looks(lead, days=8):
-    names = {name: lead[name] for name in ("experiment_id", "variant")}
+    names = {name: lead[name] for name in ("experiment_id", "metric", "variant")}
     return [
         result(lead["lift"] or 0, 0.04 * (days / day) ** 0.5, as_of=TODAY - timedelta(days - day), **names)
         for day in range(1, days + 1)
     ]
 
 
-def experiment(*headlines, checks=None, days=8, plans=(), **changes):
-    """The first headline speaks for it."""
+def experiment(*headlines, checks=None, days=8, plans=(), second_opinions=(), decisions=None, reason=None, **changes):
+    """The first headline speaks for it. Unless `decisions` says otherwise, each arm's follows that metric's verdict."""
     key = changes.get("experiment_id", "checkout")
     headlines = [row | {"experiment_id": key} for row in headlines]
     checks = [row | {"experiment_id": key} for row in ([check()] if checks is None else checks)]
     lead = headlines[0] if headlines else {"metric": "revenue", "variant": None, "verdict": "inconclusive"}
     failed = sum(row["status"] == "fail" for row in checks)
     arms = {row["variant"]: row for row in headlines if (row["metric"], row["segment"]) == (lead["metric"], "(all)")}
+    decisions = decisions or {arm: "invalid" if failed else DECISIONS[row["verdict"]] for arm, row in arms.items()}
     summary = {
         "experiment_id": key,
         "status": "running" if headlines else "no results",
@@ -86,6 +102,10 @@ def experiment(*headlines, checks=None, days=8, plans=(), **changes):
         "primary_metric": lead["metric"],
         "variant": lead["variant"],
         "verdict": "invalid" if failed else lead["verdict"],
+        "decision": next(iter(decisions.values()), None),
+        "owner": None,
+        "hypothesis": None,
+        "allocation": None,
         "worse_results": sum(row["verdict"] == "worse" for row in headlines),
         "failed_checks": failed,
         "warnings": sum(row["status"] == "warn" for row in checks),
@@ -94,7 +114,13 @@ def experiment(*headlines, checks=None, days=8, plans=(), **changes):
         summary=[summary | changes],
         checks=checks,
         headlines=headlines,
-        looks=[look for row in arms.values() for look in looks(row, days)],
+        decisions=[
+            {"experiment_id": key, "variant": arm, "decision": decision, "reason": reason or f"A reason to {decision}."}
+            for arm, decision in decisions.items()
+        ],
+        arms=list(arms.values()),
+        looks=[look for row in headlines if row["segment"] == "(all)" for look in looks(row, days)],
+        second_opinions=[row | {"experiment_id": key} for row in second_opinions],
         methods=[plan() | lead] if headlines else [],
         plans=[row | {"experiment_id": key} for row in plans],
     )
@@ -104,15 +130,24 @@ def together(*parts):
     return Tables(*([row for part in parts for row in getattr(part, each.name)] for each in fields(Tables)))
 
 
+def only(tables):
+    return grouped(tables)[0].experiments[0]
+
+
 def hostile(text):
     """The text in every place where a user's words can reach the page."""
-    words = {"metric": text, "variant": text, "note": text, "assumption": text}
+    words = {"metric": text, "metric_label": text, "variant": text, "note": text, "assumption": text}
     return together(
         experiment(
             result(**words),
             result(-0.1, **words | {"variant": "other"}),
             result(segment=text, segment_value=text, **words),
             checks=[check("warn", subject=text, message=text)],
+            second_opinions=[result(method="trigger_dilute", **words)],
+            reason=text,
+            owner=text,
+            hypothesis=text,
+            allocation="<i>:9,b:1; from 2026-03-12 <i>:1,b:1",
             experiment_id=text,
             control=text,
         ),

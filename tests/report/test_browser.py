@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.report.rows import HOSTILE, check, experiment, hostile, result, together
+from tests.report.rows import HOSTILE, check, experiment, guardrail, hostile, result, together
 from tightlift.report.page import render
 
 FLAGS = [
@@ -41,7 +41,8 @@ def browser():
 def html():
     ended = [experiment(result(), experiment_id=f"old_{number}", status="ended", days=1) for number in range(4)]
     broken = experiment(result(), checks=[check("fail")])
-    return render(together(hostile(" ".join(HOSTILE)), broken, *ended))
+    guarded = experiment(result(), guardrail(0.0, "unknown", 0.05), experiment_id="50% off / é")
+    return render(together(hostile(" ".join(HOSTILE)), broken, guarded, *ended))
 
 
 def visit(browser, file, html, width=1200):
@@ -88,3 +89,12 @@ def test_an_old_experiment_appears_when_its_link_is_followed(browser, html, tmp_
     browser.find_element("css selector", "nav summary").click()
     browser.find_element("link text", "old_3").click()
     assert section.is_displayed()
+
+
+def test_a_link_to_an_awkward_id_lands_and_a_metric_opens_on_its_trend(browser, html, tmp_path):
+    visit(browser, tmp_path / "report.html", html)
+    browser.find_element("link text", "50% off / é").click()
+    trend = browser.find_element("css selector", ":target .unknown + .behind .trend")
+    assert not trend.is_displayed()
+    browser.find_element("css selector", ":target summary.unknown").click()
+    assert trend.is_displayed()

@@ -16,7 +16,7 @@ def dbt_calls(monkeypatch, tmp_path):
         calls.append(arguments)
         return nullcontext(lambda sql: [])
 
-    monkeypatch.setattr("tightlift.runner.selecting", selecting)
+    monkeypatch.setattr("tightlift.report.connection.selecting", selecting)
     monkeypatch.chdir(tmp_path)
     return calls
 

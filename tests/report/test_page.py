@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from tests.report.rows import HOSTILE, TODAY, check, experiment, hostile, plan, result, together, without
+from tests.report.rows import HOSTILE, TODAY, check, experiment, guardrail, hostile, plan, result, together, without
 from tightlift.report.experiments import grouped
 from tightlift.report.page import render
 from tightlift.report.reading import Tables
@@ -36,11 +36,17 @@ def test_an_experiment_with_only_its_summary_row_renders():
 
 
 def test_an_invalid_experiment_shows_its_failure_first_and_no_estimate():
-    checks = [check("warn", check_name="a_warning"), check("fail")]
-    page = Page(together(experiment(result(0.1), checks=checks), experiment(experiment_id="next")))
+    checks = [
+        check("warn", check_name="a_warning"),
+        check("fail"),
+        check("warn", check_name="segment_effects", message="+3%"),
+    ]
+    broken = experiment(result(0.1, chance_to_win=0.9), checks=checks, second_opinions=[result(method="cupac")])
+    page = Page(together(broken, experiment(experiment_id="next")))
     assert page.text.count("Do not trust") == 2
     assert page.text.index("The message of a fail") < page.text.index("The message of a warn")
-    assert not re.search(r"%|Better|raised", page.text)
+    assert "a 9,000 (75.0%) b 3,000 (25.0%)" in page.text
+    assert not re.search(r"[+−]\d|Better|raised|Chance|cupac", page.text)
     assert "<svg" not in page.html
 
 
@@ -86,7 +92,52 @@ def test_a_missing_value_comes_with_its_note():
 
 def test_each_arm_has_its_own_trend():
     page = Page(experiment(result(), result(variant="c")))
-    assert sum(attributes.get("role") == "img" for _, attributes in page.elements) == 2
+    assert sum(tag == "div" and attributes.get("role") == "img" for tag, attributes in page.elements) == 2
+
+
+def test_every_metric_opens_on_its_own_trend_and_segments():
+    segment = result(-0.3, metric="orders", segment="device", segment_value="phone")
+    html = Page(experiment(result(), result(metric="orders"), segment)).html
+    revenue, orders = re.findall(r'<details><summary class="row.*?</details>', html, re.DOTALL)
+    assert revenue.count('class="trend"') == orders.count('class="trend"') == 1
+    assert "device: phone" in orders
+    assert "−30.0%" in orders
+    assert "device: phone" not in revenue
+
+
+def test_the_decision_and_its_reason_come_before_the_design_and_the_metrics_by_role():
+    rows = [result(), result(-0.2, metric="clicks"), guardrail(0.0, "safe"), result(metric="visits", role="goal")]
+    text = Page(experiment(*rows, hypothesis="Fewer steps sell.", owner="Ada")).text
+    box, rest = text.split("All metrics")
+    for part, words in (
+        (box, ["Ship “b”.", "A reason to ship.", "raised revenue", "Fewer steps sell.", "Ada", "9,000"]),
+        (rest, ["Goals", "revenue", "visits", "Guardrails", "refunds", "Safe", "Other metrics", "clicks"]),
+    ):
+        places = [part.index(each) for each in words]
+        assert places == sorted(places)
+
+
+@pytest.mark.parametrize(("better", "side", "words"), [("higher", "below", "−2%"), ("lower", "above", "+2%")])
+def test_a_margin_is_drawn_on_the_side_of_harm(better, side, words):
+    page = Page(experiment(result(), guardrail(0.0, "safe", better=better), days=1))
+    zero, limit = (float(re.search(rf"--{name}:([\d.]+)%", page.html)[1]) for name in ("zero", "limit"))
+    assert (limit < zero) == (side == "below")
+    assert f'class="beyond {side}"' in page.html
+    assert f"margin {words}" in page.text
+
+
+def test_splits_are_listed_and_an_unreadable_cell_is_passed_over():
+    text = Page(experiment(allocation="a:9,b:1; from 2026-03-08 15:00 a:1,b:1")).text
+    assert "a 90%, b 10%" in text
+    assert "a 50%, b 50%, from 8 Mar 2026, 15:00 UTC" in text
+    assert "Planned" not in Page(experiment(allocation="from 2026-03-08")).text
+
+
+def test_the_box_gives_a_second_opinion_with_its_assumption():
+    other = result(method="in_experiment", assumption="Visits are unmoved.")
+    box = Page(experiment(result(0.01), second_opinions=[other], days=1)).text.split("All metrics")[0]
+    assert "Keep running" in box
+    assert "in_experiment finds revenue better in “b” (+10.0%, +6.0% to +14.0%). Assumes: Visits are unmoved." in box
 
 
 def test_one_look_has_no_trend_and_an_undated_one_no_date():
@@ -117,6 +168,22 @@ def test_users_text_stays_text(text):
     page, plain = Page(hostile(text)), Page(hostile("a"))
     assert sorted(structure(page)) == sorted(structure(plain))
     assert f"{text}: {text}" in page.text
+
+
+def anchors(*ids):
+    groups = grouped(together(*(experiment(experiment_id=each) for each in ids)))
+    return {each.summary["experiment_id"]: each.anchor for each in groups[0].experiments}
+
+
+def test_a_link_depends_on_its_own_id_alone():
+    assert anchors("one_page")["one_page"] == anchors("a", "one_page")["one_page"] == "experiment-one_page"
+
+
+def test_no_two_ids_share_a_link_and_none_needs_quoting():
+    ids = ["a b", "a-b", "a_b", "A_b", "a.20b", "a%20b", "é", "e\N{COMBINING ACUTE ACCENT}", "", "top", *HOSTILE]
+    links = set(anchors(*ids).values())
+    assert len(links) == len(ids)
+    assert all(re.fullmatch(r"experiment-[\w.-]*", link, re.ASCII) for link in links)
 
 
 def test_ids_are_unique_and_every_link_leads_somewhere():

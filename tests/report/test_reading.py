@@ -1,8 +1,11 @@
+from datetime import timedelta
+from itertools import pairwise
+
 import duckdb
 import pandas as pd
 import pytest
 
-from tests.report.rows import check, experiment, plan, result
+from tests.report.rows import TODAY, check, experiment, plan, result
 from tightlift.errors import TightliftError
 from tightlift.report.page import render
 from tightlift.report.reading import read_tables
@@ -19,7 +22,14 @@ def select():
         result(metric="orders", method="cupac", is_headline=False),
         result(segment="device", segment_value="phone"),
         result(metric="orders", segment="device", segment_value="phone"),
-        result(experiment_id=AWKWARD),
+        result(0.01, experiment_id=AWKWARD),
+        result(experiment_id=AWKWARD, method="trigger_dilute", is_headline=False),
+        result(0.01, experiment_id=AWKWARD, method="difference", is_headline=False),
+        *(
+            result(lift, experiment_id=AWKWARD, metric=metric, role=role, method=method, is_headline=method == "ridge")
+            for metric, role in (("refunds", "guardrail"), ("clicks", "secondary"))
+            for method, lift in (("ridge", 0.0), ("cuped", 0.1), ("lin", -0.1))
+        ),
         result(experiment_id="broken", verdict="invalid"),
     ]
     parts = [
@@ -32,8 +42,12 @@ def select():
         "tightlift__summary": [part.summary[0] for part in parts],
         "tightlift__diagnostics": [part.checks[0] for part in parts],
         "tightlift__results": results,
-        "tightlift__results_daily": results,
-        "tightlift__planning": [plan(experiment_id=key, note=None) for key in ("checkout", "next", "(recent)")],
+        "tightlift__decisions": [row for part in parts for row in part.decisions],
+        "tightlift__results_daily": [row | {"as_of": TODAY - timedelta(age)} for row in results for age in range(50)],
+        "tightlift__planning": [
+            *(plan(experiment_id=key, note=None) for key in ("checkout", "next", "(recent)")),
+            *(plan(experiment_id=key, metric="(decision)", note=None) for key in ("checkout", "broken")),
+        ],
     }
     with duckdb.connect() as connection:
         for name, rows in tables.items():
@@ -55,12 +69,31 @@ def test_only_rows_that_are_shown_are_fetched(select):
     tables = read_tables(select, ["checkout", "broken"])
     assert cells(tables.headlines, "metric", "segment") == [
         ("orders", "(all)"),
+        ("orders", "device"),
         ("revenue", "(all)"),
         ("revenue", "device"),
     ]
-    assert cells(tables.looks, "experiment_id") == [("checkout",)]
+    assert set(cells(tables.looks, "experiment_id")) == {("checkout",)}
+    assert cells(tables.arms, "experiment_id", "n_control") == [("broken", 9000), ("checkout", 9000)]
     assert cells(tables.checks, "experiment_id") == [("broken",), ("checkout",)]
-    assert not tables.plans
+    assert cells(tables.plans, "experiment_id", "metric") == [("checkout", "(decision)")]
+
+
+def test_the_primary_metric_keeps_every_look_and_another_an_even_few_with_both_ends(select):
+    looks = read_tables(select, ["checkout"]).looks
+    revenue, orders = (
+        sorted((TODAY - row["as_of"]).days for row in looks if row["metric"] == name) for name in ("revenue", "orders")
+    )
+    assert revenue == list(range(50))
+    assert (len(orders), orders[0], orders[-1]) == (16, 0, 49)
+    assert {later - earlier for earlier, later in pairwise(orders)} == {3, 4}
+
+
+def test_a_second_opinion_is_one_that_could_have_changed_the_decision(select):
+    assert cells(read_tables(select).second_opinions, "experiment_id", "metric", "method") == [
+        (AWKWARD, "refunds", "lin"),
+        (AWKWARD, "revenue", "trigger_dilute"),
+    ]
 
 
 def test_each_method_is_fetched_once_with_its_plan(select):
@@ -73,12 +106,12 @@ def test_each_method_is_fetched_once_with_its_plan(select):
 
 def test_what_is_fetched_is_all_that_the_page_needs(select):
     tables = read_tables(select)
-    assert cells(tables.plans, "experiment_id") == [("(recent)",), ("next",)]
+    assert cells(tables.plans, "experiment_id") == [("(recent)",), ("checkout",), ("next",)]
     assert render(tables).count('class="card experiment') == 4
 
 
 def test_an_experiment_is_found_whatever_its_case_or_punctuation(select):
-    assert cells(read_tables(select, [AWKWARD.upper()]).headlines, "experiment_id") == [(AWKWARD,)]
+    assert cells(read_tables(select, [AWKWARD.upper()]).summary, "experiment_id") == [(AWKWARD,)]
 
 
 def test_an_unknown_experiment_lists_the_known_ones(select):

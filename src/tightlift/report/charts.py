@@ -1,64 +1,39 @@
-"""The charts. They are given numbers only: names are set in HTML, where they wrap and stay text."""
+"""The charts in plain view. They are given numbers only: names are set in HTML, where they wrap and stay text."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
-from statistics import median
+from itertools import pairwise
 from typing import Any
 
 import altair as alt
 from markupsafe import Markup
 
+from tightlift.config.days import day_number
 from tightlift.report import svg
 from tightlift.report.formats import MONTHS
 from tightlift.report.reading import Row
+from tightlift.report.scale import WIDTH, Scale, harm_limit, has_lift
 
-WIDTH = 300  # what a small phone has room for, so that no chart is shrunk
 INK, GREY, BAND = "#1f2933", "#59636e", "#c9d8ea"
 SHAPES = {"better": "circle", "worse": "square", "inconclusive": "circle"}
 MILLISECONDS_PER_DAY = 86_400_000
-
-
-@dataclass(frozen=True)
-class Scale:
-    """A range of lifts that includes zero."""
-
-    low: float
-    high: float
-
-    @classmethod
-    def around(cls, rows: Sequence[Row], low: str, high: str, times_typical: float) -> Scale:
-        """Ends far beyond the typical one are cut, or one wild interval would flatten the rest."""
-        ends = [[row[name] for name in ("lift", low, high) if row[name] is not None] for row in rows]
-        reaches = [max(map(abs, each)) for each in ends]
-        limit = max(times_typical * median(reaches), reaches[0]) or max(reaches) or 0.01
-        kept = [max(-limit, min(end, limit)) for each in ends for end in each]
-        least, most = min(0, *kept), max(0, *kept)
-        margin = 0.05 * (most - least) or limit
-        return cls(least - margin, most + margin)
-
-    def clamp(self, value: float) -> float:
-        return max(self.low, min(value, self.high))
-
-    def axis(self, **options: Any) -> alt.Axis:
-        """Round ticks, few enough to stay apart."""
-        rough = (self.high - self.low) / 5.5
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(each * power for each in (1, 2, 5, 10) if each * power >= rough)
-        ticks = [step * each for each in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
-        label = "datum.value == 0 ? '0' : format(datum.value, '+,.6~%')"
-        return alt.Axis(values=ticks, labelExpr=label, title=None, labelFontSize=12, labelColor=GREY, **options)
+INSET = 6  # room for an arrow at either end of a strip
+NAMED_PERIOD = 0.2  # A period that takes less of the chart than this has no room for more than its number.
 
 
 @dataclass(frozen=True)
 class IntervalPlot:
     strips: list[Markup]  # one for each row; empty where it has no lift
     axis: Markup
-    zero: float  # where no change lies, in percent of the width
+    scale: Scale
     is_cut: bool
+
+    def place(self, lift: float) -> float:
+        """Where a lift lies, in percent of the width."""
+        return round(100 * (INSET + (WIDTH - 2 * INSET) * self.scale.fraction(lift)) / WIDTH, 2)
 
 
 def interval_plot(rows: Sequence[Row | None]) -> IntervalPlot | None:
@@ -66,7 +41,8 @@ def interval_plot(rows: Sequence[Row | None]) -> IntervalPlot | None:
     drawn = {str(place): row for place, row in enumerate(rows) if row and row["lift"] is not None}
     if not drawn:
         return None
-    scale = Scale.around(list(drawn.values()), "lift_low", "lift_high", times_typical=6)
+    limits = [limit for row in drawn.values() if (limit := harm_limit(row)) is not None]
+    scale = Scale.around(list(drawn.values()), "lift_low", "lift_high", times_typical=6, including=limits)
     lines, points, arrows = [], [], []
     for place, row in drawn.items():
         low, high = (row["lift"] if row[end] is None else row[end] for end in ("lift_low", "lift_high"))
@@ -78,8 +54,7 @@ def interval_plot(rows: Sequence[Row | None]) -> IntervalPlot | None:
         if high > scale.high:
             arrows.append({"row": place, "x": scale.high, "shape": "triangle-right"})
 
-    inset = 6  # room for an arrow at either end
-    across = alt.Scale(domain=[scale.low, scale.high], range=[inset, WIDTH - inset], nice=False)
+    across = alt.Scale(domain=[scale.low, scale.high], range=[INSET, WIDTH - INSET], nice=False)
     x = alt.X("x:Q", scale=across, axis=None)
     strips = alt.layer(
         alt.Chart(alt.NamedData("lines")).mark_rule().encode(x=x, x2="x2:Q", description="row:N"),
@@ -91,7 +66,7 @@ def interval_plot(rows: Sequence[Row | None]) -> IntervalPlot | None:
     strips.datasets = {"lines": lines, "points": points + arrows}
     pictures = svg.by_description(svg.draw(strips))
 
-    ticks = scale.axis(orient="bottom", grid=False, labelFlush=12, labelOverlap=True, labelSeparation=4)
+    ticks = _lift_axis(scale, orient="bottom", grid=False, labelFlush=12, labelOverlap=True, labelSeparation=4)
     axis = (
         alt.Chart({"values": []})
         .mark_rule()
@@ -102,37 +77,32 @@ def interval_plot(rows: Sequence[Row | None]) -> IntervalPlot | None:
     return IntervalPlot(
         strips=[pictures.get(str(place), Markup()) for place in range(len(rows))],
         axis=svg.whole_chart(svg.draw(axis)),
-        zero=100 * (inset + (WIDTH - 2 * inset) * -scale.low / (scale.high - scale.low)) / WIDTH,
+        scale=scale,
         is_cut=bool(arrows),
     )
 
 
-def lift_over_time(arms: dict[str, list[Row]]) -> dict[str, Markup]:
+def lift_over_time(arms: dict[str, list[Row]], split_changes: Sequence[float] = ()) -> dict[str, Markup]:
     """A chart for each arm that has two looks to join, all on one scale."""
-    usable = {arm: [row for row in looks if _is_drawable(row)] for arm, looks in arms.items()}
+    usable = {arm: [row for row in looks if has_lift(row)] for arm, looks in arms.items()}
     usable = {arm: looks for arm, looks in usable.items() if len(looks) > 1}
     if not usable:
         return {}
-    # The first row is never cut, and that should be the latest look.
-    latest_first = sorted((row for looks in usable.values() for row in looks), key=lambda row: row["as_of"])[::-1]
-    scale = Scale.around(latest_first, "lift_seq_low", "lift_seq_high", times_typical=2)
-    return {arm: _time_chart(arms[arm], scale) for arm in usable}
+    scale = Scale.over_time([row for looks in usable.values() for row in looks])
+    return {arm: _time_chart(arms[arm], scale, split_changes) for arm in usable}
 
 
-def _is_drawable(look: Row) -> bool:
-    return look["verdict"] != "invalid" and None not in (
-        look["lift"],
-        look["lift_seq_low"],
-        look["lift_seq_high"],
-    )
+def _lift_axis(scale: Scale, **options: Any) -> alt.Axis:
+    label = "datum.value == 0 ? '0' : format(datum.value, '+,.6~%')"
+    return alt.Axis(values=scale.ticks(5.5), labelExpr=label, title=None, labelFontSize=12, labelColor=GREY, **options)
 
 
-def _time_chart(looks: list[Row], scale: Scale) -> Markup:
+def _time_chart(looks: list[Row], scale: Scale, split_changes: Sequence[float]) -> Markup:
     # Days are plain numbers, so that no time zone can move them.
-    values: list[Row] = [{"day": _day_number(row["as_of"])} for row in looks]
+    values: list[Row] = [{"day": day_number(row["as_of"])} for row in looks]
     for value, row in zip(values, looks, strict=True):
         for name in ("lift", "lift_seq_low", "lift_seq_high"):
-            value[name] = scale.clamp(row[name]) if _is_drawable(row) else None
+            value[name] = scale.clamp(row[name]) if has_lift(row) and row[name] is not None else None
     first, last = values[0]["day"], values[-1]["day"]
     days = alt.Axis(
         values=list(range(last, first - 1, -max(1, math.ceil((last - first) / 3)))),
@@ -150,13 +120,14 @@ def _time_chart(looks: list[Row], scale: Scale) -> Markup:
         return alt.Y(
             f"{name}:Q",
             scale=upward,
-            axis=scale.axis(domain=False, ticks=False, labelPadding=5, gridColor="#e6e9ed"),
+            axis=_lift_axis(scale, domain=False, ticks=False, labelPadding=5, gridColor="#e6e9ed"),
         )
 
     base = alt.Chart(alt.NamedData("looks"))
     chart = alt.layer(
         base.mark_area(color=BAND, opacity=0.8).encode(x=x, y=y("lift_seq_low"), y2="lift_seq_high:Q"),
         alt.Chart({"values": [{"lift": 0}]}).mark_rule(color=GREY, strokeDash=[4, 3]).encode(y=y("lift")),
+        *_periods(x, first, last, split_changes),
         base.mark_line(color=INK).encode(x=x, y=y("lift")),
         alt.Chart({"values": values[-1:]}).mark_circle(color=INK, opacity=1, size=45).encode(x=x, y=y("lift")),
     ).properties(width=WIDTH, height=170, padding=4, autosize="fit")
@@ -165,5 +136,18 @@ def _time_chart(looks: list[Row], scale: Scale) -> Markup:
     return svg.whole_chart(svg.draw(chart))
 
 
-def _day_number(day: date) -> int:
-    return day.toordinal() - date(1970, 1, 1).toordinal()
+def _periods(x: alt.X, first: int, last: int, split_changes: Sequence[float]) -> list[Any]:
+    """A rule where the split changed, and each period's number above it."""
+    if not split_changes:
+        return []
+    edges = [first, *(max(first, min(day, last)) for day in split_changes), last]
+    names = [
+        {"day": (start + end) / 2, "name": f"Split {number}" if end - start > NAMED_PERIOD * (last - first) else number}
+        for number, (start, end) in enumerate(pairwise(edges), 1)
+        if end > start
+    ]
+    rules = [{"day": day} for day in split_changes if first <= day < last]
+    return [
+        alt.Chart({"values": rules}).mark_rule(color=INK, strokeDash=[1, 2]).encode(x=x),
+        alt.Chart({"values": names}).mark_text(color=GREY, fontSize=12).encode(x=x, y=alt.value(-8), text="name:N"),
+    ]

@@ -5,29 +5,64 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import itemgetter
 from typing import Any
 
 from tightlift.catalogue.layout import ALL, RECENT
 from tightlift.report.reading import Row, Tables
+from tightlift.report.splits import Split, read_splits
 
 ENDED_ON_SHOW = 3
 URGENCY = {"worse": 0, "better": 1, "inconclusive": 2, "invalid": 3}
+DECISION_URGENCY = {"stop": 0, "ship": 1}
+ROLES = ("goal", "guardrail", "secondary")
+WHOLE_DECISION = "(decision)"
 PLAN_COLUMNS = ("detectable_lift", "units_needed", "further_days", "days_saved")
+
+# This check compares estimates, which an invalid experiment must not show.
+OF_ESTIMATES = "segment_effects"
 
 
 @dataclass(frozen=True)
 class Experiment:
-    anchor: str  # made up, since an id may hold anything
     summary: Row
     checks: list[Row]
-    metrics: list[Row]  # the primary metric, then what got worse, then what got better
-    segments: list[Row]
-    looks: list[Row]
+    decisions: list[Row]  # Those that agree with the summary come first.
+    arms: list[Row]
+    metrics: list[Row]  # By role; within it the primary metric, then what got worse, then what got better.
+    segments: dict[tuple[str, str], list[Row]]  # by metric and arm
+    looks: dict[tuple[str, str], list[Row]]  # by metric and arm
+    second_opinions: list[Row]
     methods: list[Row]
     plans: list[Row]
+    decision_plans: list[Row]
+    primary_label: str
+
+    @property
+    def anchor(self) -> str:
+        """It depends on the id alone, so a link outlives the run. A dot starts each escape, so no two ids share one."""
+
+        def escaped(found: re.Match[str]) -> str:
+            return "".join(f".{byte:02X}" for byte in found[0].encode())
+
+        return "experiment-" + re.sub(r"[^A-Za-z0-9_-]", escaped, self.summary["experiment_id"])
+
+    @cached_property
+    def splits(self) -> list[Split]:
+        return read_splits(self.summary["allocation"])
+
+    @cached_property
+    def split_changes(self) -> list[float]:
+        return [split.day for split in self.splits if split.day is not None]
+
+    @cached_property
+    def lead_arm(self) -> str | None:
+        """The arm that the decision is about."""
+        arm: str | None = (self.decisions[0] if self.decisions else self.summary)["variant"]
+        return arm
 
     @property
     def is_invalid(self) -> bool:
@@ -45,7 +80,16 @@ class Experiment:
     def lead(self) -> Row | None:
         """The row that speaks for the experiment, unless it is invalid."""
         rows = [] if self.is_invalid else self.primaries
-        return next((row for row in rows if row["variant"] == self.summary["variant"]), None)
+        return next((row for row in rows if row["variant"] == self.lead_arm), None)
+
+    @property
+    def primary_looks(self) -> dict[str, list[Row]]:
+        return {row["variant"]: self.looks[row["metric"], row["variant"]] for row in self.primaries}
+
+    @property
+    def primary_segments(self) -> list[Row]:
+        rows = [each for row in self.primaries for each in self.segments[row["metric"], row["variant"]]]
+        return sorted(rows, key=_segment_order)
 
     @property
     def headline_method(self) -> Row | None:
@@ -55,7 +99,7 @@ class Experiment:
     def others(self, verdict: str) -> list[Row]:
         """Rows besides the lead with this verdict, those of the lead's arm first, and the largest first."""
         rows = [row for row in self.metrics if row["verdict"] == verdict and row is not self.lead]
-        return sorted(rows, key=lambda row: (row["variant"] != self.summary["variant"], -abs(row["lift"] or 0)))
+        return sorted(rows, key=lambda row: (row["variant"] != self.lead_arm, -abs(row["lift"] or 0)))
 
     def checks_that(self, status: str) -> list[Row]:
         return [row for row in self.checks if row["status"] == status]
@@ -93,49 +137,79 @@ def audience_plans(tables: Tables) -> list[Row]:
     """Plans for an experiment that nobody has defined yet."""
     # Planning needs timestamps, and with those the default is sequential.
     inference = tables.summary[0]["inference"] if tables.summary else "sequential"
-    return _plans([row for row in tables.plans if row["experiment_id"] == RECENT], inference, None)
+    rows = [row for row in tables.plans if row["experiment_id"] == RECENT]
+    return _plans(rows, inference, None, _labels(tables))
 
 
-def split_by(rows: Iterable[Row], column: str) -> dict[Any, list[Row]]:
-    parts = defaultdict(list)
+def split_by(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
+    """The key is a column's value, or a tuple for several columns. One that no row has gives an empty list."""
+    parts, key = defaultdict(list), itemgetter(*columns)
     for row in rows:
-        parts[row[column]].append(row)
+        parts[key(row)].append(row)
     return parts
 
 
 def _experiments(tables: Tables) -> list[Experiment]:
     """The latest first."""
-    checks, headlines, looks, methods, plans = (
-        split_by(rows, "experiment_id")
-        for rows in (tables.checks, tables.headlines, tables.looks, tables.methods, tables.plans)
-    )
-    experiments = []
-    for number, summary in enumerate(sorted(tables.summary, key=lambda row: _natural(row["experiment_id"])), 1):
-        key, inference, primary = summary["experiment_id"], summary["inference"], summary["primary_metric"]
-        estimates = [_with_intervals(row, inference) for row in headlines[key]]
-        experiments.append(
-            Experiment(
-                anchor=f"experiment-{number}",
-                summary=summary,
-                checks=sorted(checks[key], key=lambda row: (row["check_name"], _natural(row["subject"]))),
-                metrics=_by_urgency([row for row in estimates if row["segment"] == ALL], primary),
-                segments=sorted(
-                    (row for row in estimates if row["segment"] != ALL),
-                    key=lambda row: [_natural(row[name]) for name in ("segment", "segment_value", "variant")],
-                ),
-                looks=sorted(looks[key], key=lambda row: row["as_of"]),
-                methods=sorted(
-                    (_with_plan(row, inference) for row in methods[key]),
-                    key=lambda row: (not row["is_headline"], row["method"] != "difference", row["method"]),
-                ),
-                plans=_plans(plans[key], inference, primary),
-            )
-        )
+    parts = {each.name: split_by(getattr(tables, each.name), "experiment_id") for each in fields(tables)}
+    labels = _labels(tables)
+    experiments = [
+        _experiment(Tables(**{name: rows[key] for name, rows in parts.items()}), labels)
+        for key in sorted(parts["summary"], key=_natural)
+    ]
     return sorted(experiments, key=lambda each: each.summary["as_of"] or date.min, reverse=True)
 
 
-def _harm_first(experiment: Experiment) -> tuple[bool, int]:
-    return not experiment.summary["worse_results"], URGENCY[experiment.summary["verdict"]]
+def _experiment(own: Tables, labels: dict[str, str]) -> Experiment:
+    summary = own.summary[0]
+    inference, primary = summary["inference"], summary["primary_metric"]
+    estimates = [_as_shown(row) for row in own.headlines]
+    checks = [row for row in own.checks if summary["verdict"] != "invalid" or row["check_name"] != OF_ESTIMATES]
+    plans = _plans(own.plans, inference, primary, labels)
+    return Experiment(
+        summary=summary,
+        checks=sorted(checks, key=lambda row: (row["check_name"], _natural(row["subject"]))),
+        decisions=sorted(
+            own.decisions,
+            key=lambda row: (
+                row["decision"] != summary["decision"],
+                row["variant"] != summary["variant"],
+                _natural(row["variant"]),
+            ),
+        ),
+        arms=sorted(own.arms, key=lambda row: _natural(row["variant"])),
+        metrics=_by_urgency([row for row in estimates if row["segment"] == ALL], primary),
+        segments=split_by(
+            sorted((row for row in estimates if row["segment"] != ALL), key=_segment_order), "metric", "variant"
+        ),
+        looks=split_by(sorted(own.looks, key=itemgetter("as_of")), "metric", "variant"),
+        second_opinions=sorted(
+            map(_as_shown, own.second_opinions),
+            key=lambda row: (URGENCY[row["verdict"]], row["metric"] != primary, row["metric"], row["variant"]),
+        ),
+        methods=sorted(
+            (_with_plan(row, inference, labels) for row in own.methods),
+            key=lambda row: (not row["is_headline"], row["method"] != "difference", row["method"]),
+        ),
+        plans=[row for row in plans if row["metric"] != WHOLE_DECISION],
+        decision_plans=[row for row in plans if row["metric"] == WHOLE_DECISION],
+        primary_label=labels.get(primary) or primary,
+    )
+
+
+def _labels(tables: Tables) -> dict[str, str]:
+    """Only results carry labels, so a plan borrows them from the experiments that have results."""
+    labels = {row["metric"]: row["metric_label"] for row in tables.headlines if row["metric_label"]}
+    return labels | {WHOLE_DECISION: "The whole decision, guardrails included"}
+
+
+def _harm_first(experiment: Experiment) -> tuple[int, bool]:
+    summary = experiment.summary
+    return DECISION_URGENCY.get(summary["decision"], len(DECISION_URGENCY)), not summary["worse_results"]
+
+
+def _segment_order(row: Row) -> list[tuple[str, str]]:
+    return [_natural(row[name]) for name in ("segment", "segment_value", "variant")]
 
 
 def _by_urgency(rows: list[Row], primary: str) -> list[Row]:
@@ -144,32 +218,35 @@ def _by_urgency(rows: list[Row], primary: str) -> list[Row]:
     return sorted(
         rows,
         key=lambda row: (
+            ROLES.index(row["role"]),
             row["metric"] != primary,
             urgency[row["metric"]],
+            _natural(row["label"]),
             _natural(row["metric"]),
             _natural(row["variant"]),
         ),
     )
 
 
-def _plans(rows: list[Row], inference: str, primary: str | None) -> list[Row]:
+def _plans(rows: Iterable[Row], inference: str, primary: str | None, labels: dict[str, str]) -> list[Row]:
     return sorted(
-        (_with_plan(row, inference) for row in rows),
+        (_with_plan(row, inference, labels) for row in rows),
         key=lambda row: (row["metric"] != primary, _natural(row["metric"]), row["variant"], row["method"]),
     )
 
 
-def _with_intervals(row: Row, inference: str) -> Row:
+def _as_shown(row: Row) -> Row:
     """From here on, lift_low and the like are the ends of the interval that decides verdicts."""
-    if inference == "fixed":
-        return row
-    return row | {f"{of}_{end}": row[f"{of}_seq_{end}"] for of in ("lift", "effect") for end in ("low", "high")}
+    ends = {name: row[f"decisive_{name}"] for name in ("lift_low", "lift_high", "effect_low", "effect_high")}
+    return row | ends | {"label": row["metric_label"] or row["metric"]}
 
 
-def _with_plan(row: Row, inference: str) -> Row:
+def _with_plan(row: Row, inference: str, labels: dict[str, str]) -> Row:
+    row = row | {"label": labels.get(row["metric"], row["metric"])}
     return row if inference == "fixed" else row | {name: row[f"seq_{name}"] for name in PLAN_COLUMNS}
 
 
+@lru_cache(maxsize=4096)
 def _natural(text: str) -> tuple[str, str]:
     """A sort key by which week_2 comes before week_10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), text.casefold()), text

@@ -1,6 +1,25 @@
-"""Plain names for the checks, and a line on what each method does."""
+"""Plain names for decisions, verdicts, roles and checks, and a line on what each method does."""
 
 from tightlift.catalogue.methods import METHODS as RECORDS
+
+# Each tone has its own sign and words, so that colour is never the only cue.
+BADGES = {
+    "ship": ("✓", "Ship"),
+    "stop": ("✕", "Stop"),
+    "continue": ("→", "Keep running"),
+    "no_winner": ("=", "No winner"),
+    "invalid": ("!", "Do not trust"),
+    "waiting": ("…", "No results"),
+    "better": ("✓", "Better"),
+    "worse": ("✕", "Worse"),
+    "safe": ("✓", "Safe"),
+    "harmed": ("✕", "Harmed"),
+    "unknown": ("?", "Not shown safe"),
+    "inconclusive": ("?", "Unclear"),
+    "missing": ("–", "No estimate"),
+}
+
+ROLES = {"goal": "Goals", "guardrail": "Guardrails", "secondary": "Other metrics"}
 
 CHECKS = {
     "allocation_change": "Steadiness of the split",
@@ -17,8 +36,12 @@ CHECKS = {
     "multiple_exposures": "Units in two arms",
     "null_ids": "Missing ids",
     "null_values": "Missing values",
+    "planned_units": "Planned number of units",
+    "relaunch": "An id launched again",
     "sample_ratio": "Split between arms",
+    "segment_effects": "Whether segments differ",
     "segment_sample_ratio": "Split within segments",
+    "source_changed": "Changes to past data",
     "too_few_conversions": "Number of conversions",
     "too_few_units": "Number of units",
     "trigger_in_control": "Triggers in control",

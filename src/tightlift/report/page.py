@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tightlift import __version__
-from tightlift.report import charts, formats, glossary, wording
+from tightlift.report import charts, estimates, formats, glossary, scale, sparklines, verdicts, wording
 from tightlift.report.experiments import audience_plans, grouped, split_by
 from tightlift.report.reading import Tables
 
 
 def render(tables: Tables) -> str:
+    dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "ended")]
+    return _template().render(
+        groups=grouped(tables),
+        experiment_count=len(tables.summary),
+        audience_plans=audience_plans(tables),
+        latest_look=max(dated, default=None),
+        version=__version__,
+    )
+
+
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("tightlift.report"),
         autoescape=True,
@@ -18,12 +32,15 @@ def render(tables: Tables) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(charts=charts, formats=formats, glossary=glossary, wording=wording, split_by=split_by)
-    dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "ended")]
-    return environment.get_template("page.html").render(
-        groups=grouped(tables),
-        experiment_count=len(tables.summary),
-        audience_plans=audience_plans(tables),
-        latest_look=max(dated, default=None),
-        version=__version__,
+    environment.globals.update(
+        charts=charts,
+        estimates=estimates,
+        formats=formats,
+        glossary=glossary,
+        harm_limit=scale.harm_limit,
+        sparklines=sparklines,
+        split_by=split_by,
+        verdicts=verdicts,
+        wording=wording,
     )
+    return environment.get_template("page.html")

@@ -16,10 +16,13 @@ Row = dict[str, Any]
 class Tables:
     summary: Sequence[Row] = ()
     checks: Sequence[Row] = ()
-    headlines: Sequence[Row] = ()  # every metric for all units, and the primary metric by segment
-    looks: Sequence[Row] = ()  # the primary metric, day by day
+    decisions: Sequence[Row] = ()
+    arms: Sequence[Row] = ()  # the units in each treatment arm, and in its control
+    headlines: Sequence[Row] = ()  # every metric, for all units and by segment
+    looks: Sequence[Row] = ()  # every metric over time
+    second_opinions: Sequence[Row] = ()  # other methods' verdicts, where the headline has none
     methods: Sequence[Row] = ()  # a row per method, with its plan
-    plans: Sequence[Row] = ()  # of experiments with no results, and of (recent)
+    plans: Sequence[Row] = ()  # of each whole decision, of experiments with no results, and of (recent)
 
 
 # Experiments are picked by their place in this order, so that no id has to be quoted for any engine.
@@ -37,21 +40,62 @@ CHECKS = """
     from {tightlift__diagnostics} as d
     inner join chosen on d.experiment_id = chosen.experiment_id"""
 
+DECISIONS = """
+    select d.experiment_id, d.variant, d.decision, d.reason
+    from {tightlift__decisions} as d
+    inner join chosen on d.experiment_id = chosen.experiment_id"""
+
+# A count is no estimate, and it is what shows a broken split, so invalid experiments have these too.
+ARMS = """
+    select r.experiment_id, r.variant, max(r.n_control) as n_control, max(r.n_treatment) as n_treatment
+    from {tightlift__results} as r
+    inner join chosen on r.experiment_id = chosen.experiment_id
+    where r.is_headline and r.segment = '(all)'
+    group by r.experiment_id, r.variant"""
+
+ESTIMATE = """
+    r.experiment_id, r.metric, r.metric_label, r.metric_format, r.role, r.variant, r.better, r.verdict,
+    r.effect, r.decisive_effect_low, r.decisive_effect_high, r.lift, r.decisive_lift_low, r.decisive_lift_high,
+    r.assumption, r.note"""
+
 HEADLINES = f"""
     select
-        r.experiment_id, r.metric, r.variant, r.segment, r.segment_value, r.better, r.verdict,
-        r.mean_control, r.mean_treatment, r.effect, r.effect_low, r.effect_high, r.effect_seq_low,
-        r.effect_seq_high, r.lift, r.lift_low, r.lift_high, r.lift_seq_low, r.lift_seq_high,
-        r.assumption, r.note
+        {ESTIMATE}, r.segment, r.segment_value, r.mean_control, r.mean_treatment, r.margin, r.guardrail_status,
+        r.chance_to_win, r.shrunk_lift
     from {{tightlift__results}} as r
     {TRUSTED}
-    where r.is_headline and (r.segment = '(all)' or r.is_primary)"""
+    where r.is_headline"""
+
+# A small trend has no room for every day, and a long experiment would send a great many rows. So only the primary
+# metric keeps every look. The others keep the first, and the last of each of this many equal stretches.
+STRETCHES = 15
 
 LOOKS = f"""
-    select r.experiment_id, r.variant, r.as_of, r.verdict, r.lift, r.lift_seq_low, r.lift_seq_high
+    select r.experiment_id, r.metric, r.variant, r.as_of, r.verdict, r.lift, r.lift_seq_low, r.lift_seq_high
     from {{tightlift__results_daily}} as r
     {TRUSTED}
-    where r.is_headline and r.is_primary and r.segment = '(all)'"""
+    inner join (
+        select
+            experiment_id,
+            as_of,
+            row_number() over (partition by experiment_id order by as_of) as nth,
+            count(*) over (partition by experiment_id) as total
+        from {{tightlift__results_daily}}
+        group by experiment_id, as_of
+    ) as d on r.experiment_id = d.experiment_id and r.as_of = d.as_of
+    where r.is_headline and r.segment = '(all)'
+        and (r.is_primary or d.nth = 1 or mod(d.nth * {STRETCHES}, d.total) < {STRETCHES})"""
+
+# Only what could have changed the decision: a goal that moved either way, or a guardrail that got worse.
+SECOND_OPINIONS = f"""
+    select {ESTIMATE}, r.method, r.triggered_share, r.triggered_effect
+    from {{tightlift__results}} as r
+    {TRUSTED}
+    inner join {{tightlift__results}} as h
+        on r.experiment_id = h.experiment_id and r.metric = h.metric and r.variant = h.variant
+    where h.is_headline and h.segment = '(all)' and h.verdict = 'inconclusive'
+        and not r.is_headline and r.segment = '(all)' and r.verdict in ('better', 'worse')
+        and (h.is_primary or h.role = 'goal' or (h.role = 'guardrail' and r.verdict = 'worse'))"""
 
 # Each method once: on the primary metric if it ran there, or else on the first metric that it ran on.
 METHODS = f"""
@@ -78,7 +122,7 @@ PLANS = f"""
     select p.experiment_id, p.metric, p.variant, p.method, p.units, {PLAN}
     from {{tightlift__planning}} as p
     left join chosen on p.experiment_id = chosen.experiment_id
-    where (chosen.status = 'no results' and chosen.verdict != 'invalid')"""
+    where (chosen.verdict != 'invalid' and (chosen.status = 'no results' or p.metric = '(decision)'))"""
 
 
 def read_tables(select: Callable[[str], list[Row]], experiments: Sequence[str] = ()) -> Tables:
@@ -89,7 +133,16 @@ def read_tables(select: Callable[[str], list[Row]], experiments: Sequence[str] =
         summary = _named(summary, experiments)
         places = ", ".join(str(int(row["place"])) for row in summary)
         chosen, plans = f"select * from ({SUMMARY}) as placed where place in ({places})", PLANS
-    queries = {"checks": CHECKS, "headlines": HEADLINES, "looks": LOOKS, "methods": METHODS, "plans": plans}
+    queries = {
+        "checks": CHECKS,
+        "decisions": DECISIONS,
+        "arms": ARMS,
+        "headlines": HEADLINES,
+        "looks": LOOKS,
+        "second_opinions": SECOND_OPINIONS,
+        "methods": METHODS,
+        "plans": plans,
+    }
     return Tables(summary, **{name: select(f"with chosen as ({chosen}) {sql}") for name, sql in queries.items()})
 
 

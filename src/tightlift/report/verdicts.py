@@ -1,0 +1,195 @@
+"""The box that opens an experiment: its decision, and the evidence for it. The templates escape the text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from operator import itemgetter
+
+from tightlift.report import estimates
+from tightlift.report.experiments import Experiment, split_by
+from tightlift.report.formats import counted, difference, percent, quoted, series, short, whole
+from tightlift.report.glossary import check_title
+from tightlift.report.reading import Row
+from tightlift.report.wording import confidence
+
+MOST_SECOND_OPINIONS = 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: str
+    decision: str
+    finding: str = ""  # what happened to the primary metric
+    details: list[str] = field(default_factory=list)
+    outlook: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class SecondOpinion:
+    finding: str
+    assumption: str
+
+
+def verdict(experiment: Experiment) -> Verdict:
+    if experiment.is_invalid:
+        return _invalid(experiment)
+    if experiment.summary["status"] == "no results":
+        return Verdict("waiting", "No units have been counted yet.", outlook=_before_launch(experiment))
+    lead, better = experiment.lead, experiment.others("better")
+    if lead is None or lead["effect"] is None:
+        finding = f"There is no estimate for {short(experiment.primary_label)}."
+        details = [lead["note"]] if lead and lead["note"] else []
+    else:
+        finding, details = _finding(experiment, lead), [*_range(experiment, lead), *estimates.notes(lead)]
+    if better:
+        details.append(f"Besides that, {_changes(experiment, better)} got better.")
+    return Verdict(experiment.summary["decision"], _decision(experiment), finding, details, _outlook(experiment))
+
+
+def in_brief(experiment: Experiment) -> str:
+    """What stands beside the decision in the overview."""
+    if experiment.is_invalid or not experiment.decisions:
+        found = verdict(experiment)
+        return found.finding or found.decision
+    first = experiment.decisions[0]
+    return f"{quoted(first['variant'])}: {first['reason']}" if experiment.has_several_arms else str(first["reason"])
+
+
+def harm(experiment: Experiment, most: int = 4) -> str:
+    """Shown wherever the decision is. Beyond `most`, the smaller changes are only counted."""
+    lead = experiment.lead
+    worse = [row for row in experiment.others("worse") if estimates.tone(row) != "safe"]
+    if experiment.is_invalid or not worse:
+        return ""
+    opening = "Also," if lead and lead["verdict"] == "worse" else "But"
+    # A harmed guardrail stops an arm, however small its change is beside the others.
+    worse.sort(key=lambda row: row["role"] == "secondary")
+    return f"{opening} {_changes(experiment, worse, most)} got worse."
+
+
+def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[str]]:
+    """What other methods found where the headline is unclear, and the names of those that there is no room for."""
+    rows = [] if experiment.is_invalid else experiment.second_opinions
+    groups = [
+        sorted(alike, key=itemgetter("method"))
+        for alike in split_by(rows, "metric", "variant", "verdict", "assumption").values()
+    ]
+    groups.sort(key=lambda alike: (alike[0]["verdict"] != "worse", alike[0]["triggered_share"] is None))
+    rest = sorted({row["method"] for alike in groups[MOST_SECOND_OPINIONS:] for row in alike})
+    return [_second_opinion(alike) for alike in groups[:MOST_SECOND_OPINIONS]], rest
+
+
+def _decision(experiment: Experiment) -> str:
+    decision = experiment.summary["decision"]
+    if decision == "continue":
+        return "It is too early to decide."
+    if decision == "no_winner":
+        return "It ended with nothing to ship."
+    arms = [quoted(row["variant"]) for row in experiment.decisions if row["decision"] == decision]
+    # While dbt is building, the summary can be ahead of the other tables or behind them.
+    arms = arms or [quoted(experiment.summary["variant"])]
+    if decision == "stop":
+        return f"Stop {series(arms)}." if experiment.summary["status"] == "running" else f"Do not ship {series(arms)}."
+    return f"Ship {arms[0]}." if len(arms) == 1 else f"Ship one of {series(arms)}."
+
+
+def _invalid(experiment: Experiment) -> Verdict:
+    titles = list(dict.fromkeys(check_title(row["check_name"]).lower() for row in experiment.checks_that("fail")))
+    finding = f"Failed {'checks' if len(titles) > 1 else 'a check'}{': ' + series(titles) if titles else ''}."
+    advice = "Its estimates could mislead, so this report leaves them out."
+    return Verdict("invalid", "Do not decide on this experiment.", finding, [advice])
+
+
+def _finding(experiment: Experiment, lead: Row) -> str:
+    metric, arm = short(lead["label"]), quoted(lead["variant"])
+    if lead["verdict"] == "inconclusive":
+        so_far = " so far" if experiment.summary["status"] == "running" else ""
+        if experiment.has_several_arms and all(row["verdict"] == "inconclusive" for row in experiment.primaries):
+            return f"No arm has clearly changed {metric}{so_far}."
+        return f"{arm} has not clearly changed {metric}{so_far}."
+    size = difference(abs(lead["effect"]), lead["metric_format"], sign="")
+    if lead["lift"] is not None:
+        size = f"{percent(abs(lead['lift']))} ({size})"
+    direction = "raised" if lead["effect"] > 0 else "lowered"
+    goal = ", where lower is better" if lead["better"] == "lower" else ""
+    return f"{arm} {direction} {metric} by {size}{goal}."
+
+
+def _range(experiment: Experiment, lead: Row) -> list[str]:
+    if not (ends := estimates.interval(lead)):
+        return []
+    if lead["lift_low"] is not None and (absolute := estimates.impact_interval(lead)):
+        ends += f", or {absolute}"
+    arm = f" for {quoted(lead['variant'])}" if experiment.has_several_arms else ""
+    return [f"The true change{arm} is likely to be {ends} ({confidence(experiment)} confidence)."]
+
+
+def _changes(experiment: Experiment, rows: list[Row], most: int = 4) -> str:
+    def arm(row: Row) -> str:
+        return f" in {quoted(row['variant'])}" if experiment.has_several_arms else ""
+
+    return series([f"{short(row['label'])}{arm(row)} ({estimates.change(row)})" for row in rows], most)
+
+
+def _second_opinion(alike: list[Row]) -> SecondOpinion:
+    """The methods agree and share an assumption. The first by name gives the figures, and not the largest."""
+    row, methods = alike[0], [each["method"] for each in alike]
+    figures = ", ".join(filter(None, [estimates.change(row), estimates.interval(row)]))
+    finds, source = ("finds", "") if len(alike) == 1 else ("find", f" by {row['method']}")
+    finding = (
+        f"{series(methods)} {finds} {short(row['label'])} {row['verdict']} in {quoted(row['variant'])} "
+        f"({figures}{source})."
+    )
+    if row["triggered_share"] is not None and row["triggered_effect"] is not None:
+        effect = difference(row["triggered_effect"], row["metric_format"])
+        finding += f" For the {percent(row['triggered_share'])} who met the change, the effect is {effect}."
+    return SecondOpinion(finding, row["assumption"] or "Only that units were assigned at random.")
+
+
+def _slowest(plans: list[Row]) -> Row | None:
+    """An experiment is done when its slowest arm is."""
+    return max((row for row in plans if row["units_needed"] is not None), key=itemgetter("units_needed"), default=None)
+
+
+def _before_launch(experiment: Experiment) -> list[str]:
+    def cost(plan: Row) -> str:
+        days = "" if plan["further_days"] is None else f" and {counted(plan['further_days'], 'day')} from launch"
+        return f"should take about {whole(plan['units_needed'])} units{days}"
+
+    sentences = []
+    if whole_decision := _slowest(experiment.decision_plans):
+        sentences.append(f"A decision{_guarded(experiment)} {cost(whole_decision)}.")
+    primary = [row for row in experiment.plans if row["metric"] == experiment.summary["primary_metric"]]
+    if by_method := [plan for arms in split_by(primary, "method").values() if (plan := _slowest(arms))]:
+        best = min(by_method, key=itemgetter("units_needed"))
+        sentences.append(
+            f"Finding a {percent(best['target_lift'])} change in {short(experiment.primary_label)} {cost(best)}, "
+            f"with the most sensitive method ({best['method']})."
+        )
+    return sentences
+
+
+def _guarded(experiment: Experiment) -> str:
+    """Before launch no row gives the roles, so guardrails cannot be ruled out."""
+    if not experiment.metrics:
+        return ", with any guardrails,"
+    return ", guardrails included," if any(row["role"] == "guardrail" for row in experiment.metrics) else ""
+
+
+def _outlook(experiment: Experiment) -> list[str]:
+    """Whether waiting would help."""
+    if experiment.summary["status"] != "running":
+        return []
+    sentences = []
+    if experiment.summary["inference"] == "fixed":
+        sentences.append("It is still running: this result holds only on the one day chosen in advance.")
+    if experiment.summary["decision"] != "continue":
+        return sentences
+    waiting = {row["variant"] for row in experiment.decisions if row["decision"] == "continue"}
+    plan = _slowest([row for row in experiment.decision_plans if row["variant"] in waiting])
+    if plan is None or plan["further_days"] is None:
+        return sentences
+    if plan["further_days"]:
+        days, units = counted(plan["further_days"], "more day"), whole(plan["units_needed"])
+        return [*sentences, f"A decision{_guarded(experiment)} should take about {days} ({units} units in all)."]
+    return [*sentences, "It has run long enough that the change it was planned for would probably have shown."]
