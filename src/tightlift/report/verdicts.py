@@ -35,14 +35,12 @@ def verdict(experiment: Experiment) -> Verdict:
         return _invalid(experiment)
     if experiment.summary["status"] == "no results":
         return Verdict("waiting", "No units have been counted yet.", outlook=_before_launch(experiment))
-    lead, better = experiment.lead, experiment.others("better")
+    lead = experiment.lead
     if lead is None or lead["effect"] is None:
         finding = f"There is no estimate for {short(experiment.primary_label)}."
         details = [lead["note"]] if lead and lead["note"] else []
     else:
         finding, details = _finding(experiment, lead), [*_range(experiment, lead), *estimates.notes(lead)]
-    if better:
-        details.append(f"Besides that, {_changes(experiment, better)} got better.")
     return Verdict(experiment.summary["decision"], _decision(experiment), finding, details, _outlook(experiment))
 
 
@@ -67,6 +65,13 @@ def harm(experiment: Experiment, most: int = 4) -> str:
     return f"{opening} {_changes(experiment, worse, most)} got worse."
 
 
+def gains(experiment: Experiment) -> str:
+    """Another goal may be the reason to ship, so goals come first."""
+    better = [] if experiment.is_invalid else experiment.others("better")
+    better.sort(key=lambda row: row["role"] != "goal")
+    return f"Besides that, {_changes(experiment, better)} got better." if better else ""
+
+
 def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[str]]:
     """What other methods found where the headline is unclear, and the names of those that there is no room for."""
     rows = [] if experiment.is_invalid else experiment.second_opinions
@@ -82,9 +87,9 @@ def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[s
 def _decision(experiment: Experiment) -> str:
     decision = experiment.summary["decision"]
     if decision == "continue":
-        return "It is too early to decide."
+        return "Keep running."
     if decision == "no_winner":
-        return "It ended with nothing to ship."
+        return "No winner."
     arms = [quoted(row["variant"]) for row in experiment.decisions if row["decision"] == decision]
     # While dbt is building, the summary can be ahead of the other tables or behind them.
     arms = arms or [quoted(experiment.summary["variant"])]
@@ -97,7 +102,7 @@ def _invalid(experiment: Experiment) -> Verdict:
     titles = list(dict.fromkeys(check_title(row["check_name"]).lower() for row in experiment.checks_that("fail")))
     finding = f"Failed {'checks' if len(titles) > 1 else 'a check'}{': ' + series(titles) if titles else ''}."
     advice = "Its estimates could mislead, so this report leaves them out."
-    return Verdict("invalid", "Do not decide on this experiment.", finding, [advice])
+    return Verdict("invalid", "Do not trust this experiment.", finding, [advice])
 
 
 def _finding(experiment: Experiment, lead: Row) -> str:
