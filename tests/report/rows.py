@@ -46,7 +46,8 @@ def result(lift=0.1, width=0.04, **changes):
     }
     row |= dict.fromkeys(USUALLY_NULL)
     for end, value in {"low": lift - width, "high": lift + width}.items():
-        row |= {f"lift_seq_{end}": value, f"decisive_lift_{end}": value, f"decisive_effect_{end}": 50 * value}
+        row |= {f"band_{end}": value, f"lift_seq_{end}": value}
+        row |= {f"decisive_lift_{end}": value, f"decisive_effect_{end}": 50 * value}
     return row | changes
 
 

@@ -83,7 +83,7 @@ def paths(picture):
 def test_a_small_trend_breaks_where_a_check_failed_and_keeps_its_line_where_the_band_is_missing():
     days = looks(result())
     days[2] |= {"verdict": "invalid"}
-    days[5] = without(days[5], "lift_seq")
+    days[5] = without(days[5], "band")
     drawn = paths(sparklines.trend(days))
     assert (drawn["line"].count("M"), drawn["band"].count("M")) == (2, 3)
     assert not sparklines.trend(days[1:3])

@@ -28,6 +28,7 @@ def test_a_guardrail_is_judged_by_its_status(row, tone):
         (result(0.1, verdict="inconclusive", note="Wide. No verdict: biased."), "No verdict: biased."),
         (guardrail(-0.01, "safe", 0.005), "by less than its margin"),
         (guardrail(0.0, "safe", 0.021), "one side only"),
+        (guardrail(0.0, "unknown", 0.019, better="lower"), "one side only"),
     ],
 )
 def test_a_verdict_at_odds_with_its_range_has_one_explanation(row, words):

@@ -16,13 +16,13 @@ AWKWARD = "it's {a} \\ test"
 @pytest.fixture(scope="module")
 def select():
     results = [
-        result(),
+        result(lift_seq_low=0.07),
         result(method="difference", is_headline=False),
         result(metric="orders"),
         result(metric="orders", method="cupac", is_headline=False),
         result(segment="device", segment_value="phone"),
         result(metric="orders", segment="device", segment_value="phone"),
-        result(0.01, experiment_id=AWKWARD),
+        result(0.01, experiment_id=AWKWARD, lift_seq_low=-0.5),
         result(experiment_id=AWKWARD, method="trigger_dilute", is_headline=False),
         result(0.01, experiment_id=AWKWARD, method="difference", is_headline=False),
         *(
@@ -33,8 +33,8 @@ def select():
         result(experiment_id="broken", verdict="invalid"),
     ]
     parts = [
-        experiment(result()),
-        experiment(result(), experiment_id=AWKWARD),
+        experiment(result(), inference="hybrid"),
+        experiment(result(), experiment_id=AWKWARD, inference="fixed"),
         experiment(result(), experiment_id="broken", checks=[check("fail")]),
         experiment(experiment_id="next"),
     ]
@@ -87,6 +87,11 @@ def test_the_primary_metric_keeps_every_look_and_another_an_even_few_with_both_e
     assert revenue == list(range(50))
     assert (len(orders), orders[0], orders[-1]) == (16, 0, 49)
     assert {later - earlier for earlier, later in pairwise(orders)} == {3, 4}
+
+
+def test_a_band_is_the_decisive_interval_unless_that_has_a_fixed_horizon(select):
+    bands = {row["experiment_id"]: row["band_low"] for row in read_tables(select).looks if row["metric"] == "revenue"}
+    assert bands == pytest.approx({"checkout": 0.06, AWKWARD: -0.5})
 
 
 def test_a_second_opinion_is_one_that_could_have_changed_the_decision(select):

@@ -76,9 +76,9 @@ def test_second_opinions_put_harm_then_triggers_first_and_group_methods_that_ass
 
 
 def test_only_an_undecided_running_experiment_is_told_how_long_the_whole_decision_takes():
-    plans = [plan(metric="(decision)", seq_further_days=30)]
+    plans = [plan(metric="(decision)", seq_further_days=30, plan_note="The guardrail needs the most.")]
     (sentence,) = verdict(result(0.1), guardrail(0, "unknown"), plans=plans, decisions={"b": "continue"}).outlook
-    assert sentence == "A decision, guardrails included, should take about 30 more days (40,000 units in all)."
+    assert sentence.endswith("should take about 30 more days (40,000 units in all). The guardrail needs the most.")
     assert not verdict(result(0.1), plans=plans).outlook
     assert not verdict(result(0.01), plans=plans, status="ended").outlook
 

@@ -101,7 +101,7 @@ def _time_chart(looks: list[Row], scale: Scale, split_changes: Sequence[float]) 
     # Days are plain numbers, so that no time zone can move them.
     values: list[Row] = [{"day": day_number(row["as_of"])} for row in looks]
     for value, row in zip(values, looks, strict=True):
-        for name in ("lift", "lift_seq_low", "lift_seq_high"):
+        for name in ("lift", "band_low", "band_high"):
             value[name] = scale.clamp(row[name]) if has_lift(row) and row[name] is not None else None
     first, last = values[0]["day"], values[-1]["day"]
     days = alt.Axis(
@@ -125,7 +125,7 @@ def _time_chart(looks: list[Row], scale: Scale, split_changes: Sequence[float]) 
 
     base = alt.Chart(alt.NamedData("looks"))
     chart = alt.layer(
-        base.mark_area(color=BAND, opacity=0.8).encode(x=x, y=y("lift_seq_low"), y2="lift_seq_high:Q"),
+        base.mark_area(color=BAND, opacity=0.8).encode(x=x, y=y("band_low"), y2="band_high:Q"),
         alt.Chart({"values": [{"lift": 0}]}).mark_rule(color=GREY, strokeDash=[4, 3]).encode(y=y("lift")),
         *_periods(x, first, last, split_changes),
         base.mark_line(color=INK).encode(x=x, y=y("lift")),

@@ -71,11 +71,12 @@ def notes(row: Row) -> list[str]:
     misses_zero = row["effect_low"] is not None and not row["effect_low"] <= 0 <= row["effect_high"]
     if misses_zero and tone(row) == "inconclusive" and not _is_withheld(row):
         found.append("The range misses zero, but among this many comparisons that could be luck.")
-    if tone(row) == "safe":
-        if row["verdict"] == "worse":
-            found.append("It got worse, but by less than its margin.")
-        if row["lift_low"] is not None and row["lift_low"] < harm_limit(row) < row["lift_high"]:
-            found.append("Safety is tested on one side only, which asks a little less than this range.")
+    if tone(row) == "safe" and row["verdict"] == "worse":
+        found.append("It got worse, but by less than its margin.")
+    if tone(row) in ("safe", "unknown") and row["lift_low"] is not None and not _is_withheld(row):
+        greatest_harm = row["lift_high"] if row["better"] == "lower" else -row["lift_low"]
+        if (greatest_harm < row["margin"]) != (tone(row) == "safe"):
+            found.append("Safety has its own test, on one side only, which can differ a little from this range.")
     return found
 
 

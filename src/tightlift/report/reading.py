@@ -70,8 +70,12 @@ HEADLINES = f"""
 # metric keeps every look. The others keep the first, and the last of each of this many equal stretches.
 STRETCHES = 15
 
+# A band is the interval that decided on each day, unless that one does not bear being read every day.
 LOOKS = f"""
-    select r.experiment_id, r.metric, r.variant, r.as_of, r.verdict, r.lift, r.lift_seq_low, r.lift_seq_high
+    select
+        r.experiment_id, r.metric, r.variant, r.as_of, r.verdict, r.lift,
+        case when chosen.inference = 'fixed' then r.lift_seq_low else r.decisive_lift_low end as band_low,
+        case when chosen.inference = 'fixed' then r.lift_seq_high else r.decisive_lift_high end as band_high
     from {{tightlift__results_daily}} as r
     {TRUSTED}
     inner join (

@@ -37,7 +37,7 @@ class Scale:
     def over_time(cls, looks: Sequence[Row], including: Sequence[float] = ()) -> Scale:
         # The first row is never cut, and that should be the latest look.
         latest_first = sorted(looks, key=itemgetter("as_of"), reverse=True)
-        return cls.around(latest_first, "lift_seq_low", "lift_seq_high", times_typical=2, including=including)
+        return cls.around(latest_first, "band_low", "band_high", times_typical=2, including=including)
 
     def clamp(self, value: float) -> float:
         return max(self.low, min(value, self.high))

@@ -38,7 +38,7 @@ def trend(looks: Sequence[Row], harm_limit: float | None = None, split_changes: 
 
     paths = {
         "band": "".join(
-            f"M{points(run, 'lift_seq_low')} {points(run[::-1], 'lift_seq_high')}" for run in _runs(looks, _has_band)
+            f"M{points(run, 'band_low')} {points(run[::-1], 'band_high')}" for run in _runs(looks, _has_band)
         ),
         "zero": f"M{LEFT} {y(0)}H{RIGHT}",
         "limit": "" if harm_limit is None else f"M{LEFT} {y(harm_limit)}H{RIGHT}",
@@ -59,7 +59,7 @@ def trend(looks: Sequence[Row], harm_limit: float | None = None, split_changes: 
 
 
 def _has_band(look: Row) -> bool:
-    return has_lift(look) and look["lift_seq_low"] is not None
+    return has_lift(look) and look["band_low"] is not None
 
 
 def _runs(looks: Sequence[Row], is_drawn: Callable[[Row], bool]) -> Iterator[list[Row]]:

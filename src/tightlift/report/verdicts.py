@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from tightlift.report import estimates
+from tightlift.report import estimates, outlook
 from tightlift.report.experiments import Experiment, split_by
-from tightlift.report.formats import counted, difference, percent, quoted, series, short, whole
+from tightlift.report.formats import difference, percent, quoted, series, short
 from tightlift.report.glossary import check_title
 from tightlift.report.reading import Row
 from tightlift.report.wording import confidence
@@ -34,14 +34,14 @@ def verdict(experiment: Experiment) -> Verdict:
     if experiment.is_invalid:
         return _invalid(experiment)
     if experiment.summary["status"] == "no results":
-        return Verdict("waiting", "No units have been counted yet.", outlook=_before_launch(experiment))
+        return Verdict("waiting", "No units have been counted yet.", outlook=outlook.before_launch(experiment))
     lead = experiment.lead
     if lead is None or lead["effect"] is None:
         finding = f"There is no estimate for {short(experiment.primary_label)}."
         details = [lead["note"]] if lead and lead["note"] else []
     else:
         finding, details = _finding(experiment, lead), [*_range(experiment, lead), *estimates.notes(lead)]
-    return Verdict(experiment.summary["decision"], _decision(experiment), finding, details, _outlook(experiment))
+    return Verdict(experiment.summary["decision"], _decision(experiment), finding, details, outlook.while_running(experiment))
 
 
 def in_brief(experiment: Experiment) -> str:
@@ -87,7 +87,7 @@ def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[s
 def _decision(experiment: Experiment) -> str:
     decision = experiment.summary["decision"]
     if decision == "continue":
-        return "Keep running."
+        return "Keep running." if experiment.summary["status"] == "running" else "No decision yet."
     if decision == "no_winner":
         return "No winner."
     arms = [quoted(row["variant"]) for row in experiment.decisions if row["decision"] == decision]
@@ -149,52 +149,3 @@ def _second_opinion(alike: list[Row]) -> SecondOpinion:
         effect = difference(row["triggered_effect"], row["metric_format"])
         finding += f" For the {percent(row['triggered_share'])} who met the change, the effect is {effect}."
     return SecondOpinion(finding, row["assumption"] or "Only that units were assigned at random.")
-
-
-def _slowest(plans: list[Row]) -> Row | None:
-    """An experiment is done when its slowest arm is."""
-    return max((row for row in plans if row["units_needed"] is not None), key=itemgetter("units_needed"), default=None)
-
-
-def _before_launch(experiment: Experiment) -> list[str]:
-    def cost(plan: Row) -> str:
-        days = "" if plan["further_days"] is None else f" and {counted(plan['further_days'], 'day')} from launch"
-        return f"should take about {whole(plan['units_needed'])} units{days}"
-
-    sentences = []
-    if whole_decision := _slowest(experiment.decision_plans):
-        sentences.append(f"A decision{_guarded(experiment)} {cost(whole_decision)}.")
-    primary = [row for row in experiment.plans if row["metric"] == experiment.summary["primary_metric"]]
-    if by_method := [plan for arms in split_by(primary, "method").values() if (plan := _slowest(arms))]:
-        best = min(by_method, key=itemgetter("units_needed"))
-        sentences.append(
-            f"Finding a {percent(best['target_lift'])} change in {short(experiment.primary_label)} {cost(best)}, "
-            f"with the most sensitive method ({best['method']})."
-        )
-    return sentences
-
-
-def _guarded(experiment: Experiment) -> str:
-    """Before launch no row gives the roles, so guardrails cannot be ruled out."""
-    if not experiment.metrics:
-        return ", with any guardrails,"
-    return ", guardrails included," if any(row["role"] == "guardrail" for row in experiment.metrics) else ""
-
-
-def _outlook(experiment: Experiment) -> list[str]:
-    """Whether waiting would help."""
-    if experiment.summary["status"] != "running":
-        return []
-    sentences = []
-    if experiment.summary["inference"] == "fixed":
-        sentences.append("It is still running: this result holds only on the one day chosen in advance.")
-    if experiment.summary["decision"] != "continue":
-        return sentences
-    waiting = {row["variant"] for row in experiment.decisions if row["decision"] == "continue"}
-    plan = _slowest([row for row in experiment.decision_plans if row["variant"] in waiting])
-    if plan is None or plan["further_days"] is None:
-        return sentences
-    if plan["further_days"]:
-        days, units = counted(plan["further_days"], "more day"), whole(plan["units_needed"])
-        return [*sentences, f"A decision{_guarded(experiment)} should take about {days} ({units} units in all)."]
-    return [*sentences, "It has run long enough that the change it was planned for would probably have shown."]
