@@ -41,7 +41,9 @@ def verdict(experiment: Experiment) -> Verdict:
         details = [lead["note"]] if lead and lead["note"] else []
     else:
         finding, details = _finding(experiment, lead), [*_range(experiment, lead), *estimates.notes(lead)]
-    return Verdict(experiment.summary["decision"], _decision(experiment), finding, details, outlook.while_running(experiment))
+    return Verdict(
+        experiment.summary["decision"], _decision(experiment), finding, details, outlook.while_running(experiment)
+    )
 
 
 def in_brief(experiment: Experiment) -> str:
