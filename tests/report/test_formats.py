@@ -22,7 +22,8 @@ def test_lifts_keep_the_digits_that_matter(value, text):
         (12345.6, "chf", "CHF 12,346", "+CHF 12,346"),
         (0.0, "gbp", "£0.00", "£0.00"),
         (1e300, "usd", "$1e+300", "+$1e+300"),
-        (1.8384, "number", "1.838", "+1.838"),
+        (1.8384, "number", "1.838", "+1.84"),
+        (-0.04937, "number", "−0.04937", "−0.049"),
     ],
 )
 def test_a_metric_is_given_in_its_format(value, style, level, difference):

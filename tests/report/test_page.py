@@ -45,7 +45,7 @@ def test_an_invalid_experiment_shows_its_failure_first_and_no_estimate():
     page = Page(together(broken, experiment(experiment_id="next")))
     assert page.text.count("Do not trust") == 2
     assert page.text.index("The message of a fail") < page.text.index("The message of a warn")
-    assert "a 9,000 (75.0%) b 3,000 (25.0%)" in page.text
+    assert "a 9,000 (75.0%, control) b 3,000 (25.0%)" in page.text
     assert not re.search(r"[+−]\d|Better|raised|Chance|cupac", page.text)
     assert "<svg" not in page.html
 

@@ -38,12 +38,12 @@ def chance(probability: float) -> str:
 
 def level(value: float, style: str | None) -> str:
     """A metric's value, in the style that its `format` names."""
-    return _signed(_digits(abs(value), style, "%"), value, "")
+    return _signed(_digits(abs(value), style, "%", 4), value, "")
 
 
 def difference(value: float, style: str | None, sign: str = "+") -> str:
     """Two percentages differ by points, which keeps a difference from being read as a lift."""
-    return _signed(_digits(abs(value), style, "\N{NO-BREAK SPACE}pts"), value, sign)
+    return _signed(_digits(abs(value), style, "\N{NO-BREAK SPACE}pts", 2 if abs(value) < 1 else 3), value, sign)
 
 
 def whole(value: float | None) -> str:
@@ -77,9 +77,9 @@ def series(items: Sequence[str], most: int = 4) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
 
 
-def _digits(size: float, style: str | None, percent_unit: str) -> str:
+def _digits(size: float, style: str | None, percent_unit: str, significant: int) -> str:
     if style in (None, "number"):
-        return f"{size:{',.0f' if 999 <= size < 1e15 else '.4g'}}"
+        return f"{size:{',.0f' if 999 <= size < 1e15 else f'.{significant}g'}}"
     if style == "percent":
         return _two_decimals(100 * size) + percent_unit
     return CURRENCY_SIGNS.get(str(style), f"{str(style).upper()}\N{NO-BREAK SPACE}") + _two_decimals(size)
