@@ -54,11 +54,7 @@ def coverage(scenario, methods, trials, seed):
         metric = PER_VISIT if scenario.ratio else REVENUE
         contrast = contrast_of(columns | spurious, treated, metric, [*COVARIATES, *spurious])
         for row, method in zip(hits, methods, strict=True):
-            found = estimate(contrast, method)
-            row += (
-                covers(found.effect, found.effect_se, found.dof, effect),
-                covers(*found.lift(), found.dof, lift),
-            )
+            row += covers(estimate(contrast, method), effect, lift)
     return dict(zip(methods, hits / trials, strict=True))
 
 

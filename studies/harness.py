@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from tightlift.methods import LINEAR_METHODS
 from tightlift.stats.adjustment import compare
-from tightlift.stats.intervals import fixed_multiplier
+from tightlift.stats.inference import infer
 from tightlift.stats.sample import Contrast, Metric, Sample
 
 ALPHA = 0.05
@@ -43,8 +44,15 @@ def estimate(contrast, method):
     return compare(contrast, LINEAR_METHODS[method])
 
 
-def covers(value, se, dof, truth):
-    return abs(value - truth) <= fixed_multiplier(ALPHA, dof) * se
+def holds(interval, truth):
+    """An unbounded interval, which is None, holds everything."""
+    return interval is None or interval[0] <= truth <= interval[1]
+
+
+def covers(comparison, effect=0.0, lift=0.0):
+    """Whether the fixed-horizon intervals hold this effect, and this lift."""
+    fixed = infer(comparison, ALPHA, randomised=1, planned_units=1).fixed  # Only sequential intervals use the sizes.
+    return holds(fixed.effect, effect), holds(fixed.lift, lift)
 
 
 class Report:
@@ -60,7 +68,7 @@ class Report:
 
     def table(self, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         print(f"\n{title}\n")
-        for row in [header, ["---"] * len(header), *rows]:
+        for row in chain([header, ["---"] * len(header)], rows):
             print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
     def finish(self) -> None:

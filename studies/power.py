@@ -6,7 +6,7 @@ import numpy as np
 
 from studies.harness import ALPHA, MEAN_REVENUE, Report, contrast_of, covers, estimate, shoppers
 from tightlift.planning import units_needed
-from tightlift.stats.intervals import sequential_multiplier
+from tightlift.stats.inference import infer
 
 TRIALS, PILOT_UNITS, PLANNED_UNITS = 3000, 2000, 10_000
 TARGET_LIFTS = {"difference": 0.05, "ridge": 0.03}
@@ -25,9 +25,9 @@ def trial(rng, method, target):
         math.ceil(units_needed(pilot_se, PILOT_UNITS, target, ALPHA, planned)) for planned in (None, PLANNED_UNITS)
     )
     fixed = experiment(rng, fixed_units, target, method)
-    lift, se = experiment(rng, sequential_units, target, method).lift()
-    bound = sequential_multiplier(sequential_units, ALPHA, PLANNED_UNITS)
-    return (fixed_units, not covers(*fixed.lift(), fixed.dof, 0)), (sequential_units, lift > bound * se)
+    found = experiment(rng, sequential_units, target, method)
+    lift = infer(found, ALPHA, sequential_units, PLANNED_UNITS).sequential.lift
+    return (fixed_units, not covers(fixed)[1]), (sequential_units, lift is not None and lift[0] > 0)
 
 
 def main():

@@ -35,7 +35,7 @@ def trial(rng, shift):
 
     def covered(choice):
         found = estimate(contrast, "in_experiment" if choice.used else "difference")
-        return covers(found.effect, found.effect_se, found.dof, shift)
+        return covers(found, shift)[0]
 
     return by_history.used, covered(by_history), covered(by_itself)
 

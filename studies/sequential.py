@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from studies.harness import ALPHA, Report, estimate, shoppers
+from studies.harness import ALPHA, Report, estimate, holds, shoppers
 from tightlift.stats.comparison import of_independent_arms
-from tightlift.stats.intervals import fixed_multiplier, sequential_multiplier
+from tightlift.stats.inference import infer
 from tightlift.stats.moments import Moments
 from tightlift.stats.sample import FOLDS, Arm, Contrast, Metric, Sample
 
@@ -38,12 +38,11 @@ def ridge_looks(rng):
 def false_positives(looks, trials, seed):
     """The shares of experiments misled by the fixed interval, and by the sequential effect and lift."""
     rng = np.random.default_rng(seed)
-    bounds = [sequential_multiplier(2 * PER_ARM * (k + 1), ALPHA, PLANNED_UNITS) for k in range(LOOKS)]
     misled = np.zeros((trials, 3), dtype=bool)
     for row in misled:
-        for found, bound in zip(looks(rng), bounds, strict=True):
-            z, lift_z = abs(found.effect / found.effect_se), abs(np.divide(*found.lift()))
-            row |= z > fixed_multiplier(ALPHA, found.dof), z > bound, lift_z > bound
+        for number, comparison in enumerate(looks(rng), 1):
+            found = infer(comparison, ALPHA, 2 * PER_ARM * number, PLANNED_UNITS)
+            row |= [not holds(each, 0) for each in (found.fixed.effect, found.sequential.effect, found.sequential.lift)]
     return misled.mean(axis=0)
 
 

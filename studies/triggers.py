@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from studies import harness
 from tightlift.fitting import InMemory, fit_all
 from tightlift.methods.lin import lin
 from tightlift.stats.adjustment import compare, no_slopes
@@ -216,9 +217,10 @@ def coverage_trial(rng):
                 result = trigger_one_sided(text)
             else:
                 result = how(*fit_all([BothArmsJob(units, parts, "triggered")], source), *ARMS)
-            on_triggered = result.extras["triggered_effect"], result.extras["triggered_effect_se"]
-            estimates, errors = np.transpose([(result.effect, result.effect_se), result.lift(), on_triggered])
-            covered.append(abs(estimates - TRUTHS[ratio]) <= fixed_multiplier(0.05, result.dof) * errors)
+            effect, lift, on_triggered = TRUTHS[ratio]
+            margin = fixed_multiplier(0.05, result.dof) * result.extras["triggered_effect_se"]
+            holds = abs(result.extras["triggered_effect"] - on_triggered) <= margin
+            covered.append([*harness.covers(result, effect, lift), holds])
     return covered
 
 

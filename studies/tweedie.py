@@ -9,11 +9,11 @@ from collections import defaultdict
 
 import numpy as np
 
+from studies.harness import covers
 from tightlift.errors import Unavailable
 from tightlift.fitting import InMemory, TrainedJob, TweedieJob, fit_all, trained_sample, tweedie_sample
 from tightlift.methods import LINEAR_METHODS
 from tightlift.stats.adjustment import compare
-from tightlift.stats.intervals import fixed_multiplier
 from tightlift.stats.sample import Contrast, Metric
 
 SEED = 1
@@ -70,10 +70,7 @@ def measure(trials, setting, seed=SEED):
         except Unavailable:
             continue
         for name, result in results.items():
-            lift, lift_se = result.lift()
-            multiplier = fixed_multiplier(0.05, result.dof)
-            effect_covered = abs(result.effect - truth) <= multiplier * result.effect_se
-            rows[name].append((effect_covered, abs(lift - LIFT) <= multiplier * lift_se, result.effect))
+            rows[name].append((*covers(result, truth, LIFT), result.effect))
     plain = np.var(rows["difference"], axis=0)[2]
     # A trial without an estimate counts as a miss.
     return {name: (*np.sum(own, axis=0)[:2] / trials, np.var(own, axis=0)[2] / plain) for name, own in rows.items()}

@@ -160,3 +160,15 @@ def test_rows_that_are_not_the_samples_give_a_note(fault):
     (text,) = fit_all([OneSidedJob(source.units(["x1"]), ["spend"], "triggered", *ARMS)], warehouse)
     with pytest.raises(Unavailable, match="lack a value"):
         trigger_one_sided(text)
+
+
+def test_each_period_is_fitted_on_its_own_rows():
+    sources, engine = [simulated(0), simulated(1)], DuckDB()
+    warehouse = engine.load({("e", 1): sources[0], ("e", 2): sources[1]})
+    engine.query("update design set period = look, look = 1")
+    jobs = [
+        [replace(job, units=replace(job.units, period=period)) for job in every_job(source)]
+        for period, source in enumerate(sources, 1)
+    ]
+    expected = [text for own, source in zip(jobs, sources, strict=True) for text in fit_all(own, source)]
+    assert_same(fit_all([*jobs[0], *jobs[1]], warehouse), expected)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from tightlift.fitting.driver import run
 from tightlift.fitting.expressions import evaluate, in_order
 from tightlift.methods import LINEAR_METHODS
 from tightlift.stats.adjustment import compare
+from tightlift.stats.inference import infer
 from tightlift.stats.sample import Contrast, Metric
 from tightlift.triggers import MeanZeroTest, OneSidedJob, Weighting, mean_zero_test, pool, trigger_one_sided
 from tightlift.triggers.weights import WeightProblem
@@ -220,3 +223,24 @@ def test_jobs_ii(shared_data):
     result = trigger_one_sided(fitted(rows, data["treat"].to_numpy(), parts=["depress2"], covariates=covariates))
     assert result.effect == pytest.approx(row.effect, abs=0.02 * row.effect_se)
     assert result.effect_se == pytest.approx(row.effect_se, rel=0.02)
+
+
+def test_a_verdict_must_survive_the_possible_bias_unless_trusted(rows, variant):
+    text = fitted(rows, variant)
+    found, test = trigger_one_sided(text), mean_zero_test(text)
+    slight = replace(found, effect=2.1 * found.protected.effect_se)
+    clear = replace(found, effect=slight.effect + 1.2 * test.bias_not_ruled_out(0.05))
+    trusted = replace(trigger_one_sided(text, trusted=True), effect=slight.effect)
+    slight, clear, trusted = (infer(each, 0.05, len(variant), 1000).fixed for each in (slight, clear, trusted))
+    assert "cannot rule out" in slight.withheld
+    assert clear.withheld is trusted.withheld is None
+    assert slight.effect == trusted.effect
+
+
+def test_too_few_clusters_are_not_called_units():
+    rng, cluster = np.random.default_rng(0), np.arange(8400) % 28
+    covariates = {f"x{number}": rng.normal(size=8400) for number in range(20)}
+    source = InMemory(covariates | {"y": rng.normal(size=8400), "did": rng.random(8400) // 0.8}, cluster % 2, cluster)
+    (text,) = fit_all([OneSidedJob(source.units(list(covariates)), ["y"], "did", "0", "1")], source)
+    with pytest.raises(Unavailable, match="so few clusters"):
+        trigger_one_sided(text)

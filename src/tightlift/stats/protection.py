@@ -56,7 +56,7 @@ class ArmSizes:
     def inflation(self) -> Array:
         """A heavy weight pulls the mean towards itself, which shrinks its own residual. This undoes that."""
         counts = np.maximum(self.counts, FEWEST_EFFECTIVE)
-        return (self.usable / (self.usable - 1) * (counts - 1) / counts) ** 2
+        return self.usable / (self.usable - 1) * (counts - 1) / counts
 
     @property
     def dofs(self) -> Array:
