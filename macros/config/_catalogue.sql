@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "cfa44bca3f98",
+        "revision": "59a73a76a7fd",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
