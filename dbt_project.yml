@@ -14,6 +14,8 @@ models:
     +pre-hook: "{{ tightlift.before_model() }}"
     +post-hook: "{{ tightlift.after_model() }}"
     marts:
+      # On Postgres the usual materialization would drop the views that users have made on these tables.
+      +materialized: "{{ 'tightlift_swapped' if target.type == 'postgres' else 'table' }}"
       +tags: [tightlift_public]
       +access: public
     findings:

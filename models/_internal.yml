@@ -11,8 +11,8 @@ models:
     description: The assignments, with labels as text, values as doubles and times as microseconds.
   - name: int_tightlift__exposure_days
     description: Exposures counted by experiment and day, from which looks are scheduled.
-  - name: int_tightlift__sources
-    description: Each input's first day, and its rows that can never be joined.
+  - name: int_tightlift__census
+    description: Each source's rows and checksums by day, over the days that this run checks.
   - name: int_tightlift__due_exposures
     description: The usable exposures of experiments that have a look to compute.
   - name: int_tightlift__repeated_units
@@ -23,6 +23,16 @@ models:
     description: Units counted by the day they came.
   - name: int_tightlift__looks
     description: The looks that this run computes.
+  - name: int_tightlift__firsts
+    description: The day on which each unit first had each distinct value, or reached each step of a funnel.
+  - name: int_tightlift__totals
+    description: A row per unit and batch of looks, with its totals at each look in columns x1_0, x1_1 and so on.
+  - name: int_tightlift__kept_units
+    description: Each unit's exposure and totals up to the last settled day. It holds unit ids.
+  - name: int_tightlift__kept_firsts
+    description: Each unit's distinct values and funnel steps up to the last settled day. It holds unit ids.
+  - name: int_tightlift__kept_census
+    description: For each experiment, the census that its stored looks were made from.
   - name: int_tightlift__unit_values
     description: A row per look and unit, with every feature in a column x1, x2 and so on.
   - name: int_tightlift__profile

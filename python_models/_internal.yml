@@ -7,6 +7,9 @@ models:
     config: &python_model
       materialized: >-
         {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
+  - name: int_tightlift__user_sql
+    description: Each piece of SQL in the vars, tried on its own so that an error can name it.
+    config: *python_model
   - name: int_tightlift__schedule
     description: Every look of every experiment, and whether this run computes it.
     config: *python_model

@@ -34,6 +34,8 @@ def catalogue() -> dict[str, Any]:
         "buckets": BUCKETS,
         "aa_buckets": layout.AA_BUCKETS,
         "aa_segment": layout.AA_SEGMENT,
+        "looks_per_batch": layout.LOOKS_PER_BATCH,
+        "each_part": layout.EACH_PART,
         "pair_radix": layout.PAIR_RADIX,
         "group_keys": layout.GROUP_KEYS,
         "experiment_columns": layout.EXPERIMENT_COLUMNS,

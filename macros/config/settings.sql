@@ -20,5 +20,6 @@
     {% do settings.update(tightlift._number_features(settings)) %}
     {% do settings.update(tightlift._choose_methods(settings)) %}
     {% do settings.update(tightlift._work_needed(settings)) %}
+    {% do settings.update(tightlift._plan_totals(settings)) %}
     {{ return(settings) }}
 {% endmacro %}

@@ -1,21 +1,32 @@
-{#- The settings as the Python models read them, with the names of the history tables that exist so far. -#}
+{#- The settings as the Python models read them, with what is peculiar to this run. -#}
 {% macro settings_json() %}
     {% set settings = tightlift.settings() %}
     {% set features, existing = {}, {} %}
     {% for name, feature in settings.features.items() %}
-        {% do features.update({name: {'place': feature.place, 'from_events': feature.from_events}}) %}
+        {% do features.update({name: {
+            'place': feature.place, 'from_events': feature.from_events, 'column': feature.get('column'),
+            'metric': feature.get('metric', {}).get('name'), 'days': feature.get('days'),
+        }}) %}
     {% endfor %}
-
-    {#- These tables are downstream, so a ref() to them would be a cycle. -#}
-    {% for key, name in {'moments': 'tightlift__moments', 'kept_estimates': 'int_tightlift__kept_estimates'}.items() if tightlift.is_building() %}
-        {% set node = graph.nodes['model.tightlift.' ~ name] %}
-        {% set relation = adapter.get_relation(node.database, node.schema, node.alias) %}
+    {% for key in ['moments', 'kept_estimates', 'kept_units', 'kept_census'] %}
+        {% set relation = tightlift.stored_relation('tightlift__moments' if key == 'moments' else 'int_tightlift__' ~ key) %}
         {% do existing.update({key: relation | string} if relation else {}) %}
     {% endfor %}
 
-    {% set today = run_started_at.astimezone(modules.pytz.utc).date() %}
-    {{ return(tojson(dict(
-        settings, features=features, existing=existing, lists_experiments=settings.experiments is not none,
-        as_of=settings.as_of or (today - modules.datetime.timedelta(days=1)).isoformat()
-    ))) }}
+    {% set yesterday = run_started_at.astimezone(modules.pytz.utc).date() - modules.datetime.timedelta(days=1) %}
+    {{ return(tojson(dict(settings, features=features, lists_experiments=settings.experiments is not none, this_run={
+        'id': invocation_id, 'as_of': settings.as_of or yesterday.isoformat(), 'existing': existing,
+        'rebuild': settings.rebuild, 'is_full_refresh': flags.FULL_REFRESH | default(false, true),
+        'probes': tightlift._probes(settings),
+    }))) }}
+{% endmacro %}
+
+
+{#- A digest of the vars, by which dbt's state:modified and the models that write history see a change. -#}
+{% macro settings_digest(settings) %}
+    {% set given = [] %}
+    {% for name in tightlift._catalogue().variables %}
+        {% do given.append(var('tightlift__' ~ name, none) | string) %}
+    {% endfor %}
+    {{ return(local_md5(given | join(',') ~ settings.revision)) }}
 {% endmacro %}

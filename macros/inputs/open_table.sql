@@ -10,9 +10,14 @@
 {% endmacro %}
 
 
+{% macro relation_of(spec) %}
+    {{ return(ref(spec.model) if spec.model else source(spec.source[0], spec.source[1])) }}
+{% endmacro %}
+
+
 {#- One of the user's relations, with the kind of each column once that can be known. -#}
 {% macro open_table(spec) %}
-    {% set relation = ref(spec.model) if spec.model else source(spec.source[0], spec.source[1]) %}
+    {% set relation = tightlift.relation_of(spec) %}
     {% set table = {'relation': relation, 'key': spec.key, 'kinds': none} %}
     {% if tightlift.is_building() %}
         {% if relation.is_cte %}

@@ -20,11 +20,7 @@
 session.create_table({{ tojson(fresh | string) }}, model(dbtObj(str), session))
     {%- endcall %}
 
-    {% if existing is not none %}
-        {% do adapter.drop_relation(existing) %}
-    {% endif %}
-    {% do adapter.rename_relation(fresh, relation) %}
-
+    {% do tightlift._put_in_place(fresh, relation, existing) %}
     {% do tightlift._finish_table(relation, should_revoke(existing, full_refresh_mode=true)) %}
     {{ return({'relations': [relation]}) }}
 {% endmaterialization %}

@@ -20,7 +20,7 @@
         on {{ tightlift.same('design', 'looks', ['experiment_id', 'look']) }}
         and not {{ tightlift.lists('looks.skipped_populations', plan.population.number) }}
     {%- endif %}
-    where 1 = 1
+    where design.part = {{ tightlift.each_part() }}
     {%- for name in plan.population.present %}
         and design.z{{ settings.features[name].place }} is not null
     {%- endfor %}

@@ -16,6 +16,11 @@
 {% endmacro %}
 
 
+{% macro stored_columns() %}
+    {{ return(tightlift._catalogue().group_keys + ['population', 'statistic', 'feature', 'other_feature', 'detail']) }}
+{% endmacro %}
+
+
 {#- Each of the `names` columns as a row of (keys, statistic, amount). -#}
 {% macro named_rows(source, keys, names) %}
     {% set amounts = {} %}

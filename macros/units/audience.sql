@@ -6,7 +6,8 @@
     {% endif %}
 
     {% set fact = settings.facts[settings.planning.audience] %}
-    {% set events = tightlift.open_events(settings, fact, exposures, due) %}
+    {% set days = due | map(attribute='first_day') | list + due | map(attribute='last_day') | list %}
+    {% set events = tightlift.between_days(tightlift.open_events(settings, fact, exposures, due), days) %}
     {% set exposed, visited = {}, {} %}
     {% for name in ['experiment_id'] + tightlift.unit_columns(settings) %}
         {% do exposed.update({name: name}) %}

@@ -7,6 +7,8 @@
     {% if assignments.cluster or assignments.unit %}
         {% set id = units ~ ('.cluster_id' if assignments.cluster else '.unit_id') %}
         {% set hash = tightlift.md5_number("'tightlift:' || cast(" ~ id ~ ' as ' ~ dbt.type_string() ~ ')') %}
+        {#- A kept unit has its bucket already, and hashing is slow. -#}
+        {% set hash = 'coalesce(' ~ units ~ '.bucket, ' ~ hash ~ ')' %}
     {% else %}
         {#- Identical rows are different units, and are dealt round the buckets from where their hash points. -#}
         {% set values = [] %}
@@ -14,7 +16,7 @@
             {% do values.append(units ~ '.' ~ name) %}
         {% endfor %}
         {% set of_row = tightlift.row_hash(values) %}
-        {% set copy = 'row_number() over (partition by ' ~ units ~ '.experiment_id, ' ~ of_row ~ ' order by ' ~ units ~ '.variant)' %}
+        {% set copy = 'row_number() over (partition by ' ~ units ~ '.experiment_number, ' ~ of_row ~ ' order by ' ~ units ~ '.variant)' %}
         {% set hash = tightlift.row_hash([of_row, copy]) %}
     {% endif %}
     {{ return('cast(mod(' ~ hash ~ ', ' ~ tightlift._catalogue().buckets ~ ') as integer)') }}

@@ -8,13 +8,13 @@
 {% endmacro %}
 
 
-{% macro capped_values(settings, queries) %}
+{% macro capped_values(settings) %}
     {% set columns = {} %}
     {% for name in tightlift._described_by(settings) %}
         {% do columns.update({name: 'uncapped.' ~ name}) %}
     {% endfor %}
-    {% for query in queries if query.fact is not none %}
-        {% do columns.update({'in_' ~ query.alias: 'uncapped.in_' ~ query.alias}) %}
+    {% for fact in tightlift.used_facts(settings).values() %}
+        {% do columns.update({'in_' ~ fact.alias: 'uncapped.in_' ~ fact.alias}) %}
     {% endfor %}
     {% for feature in settings.features.values() %}
         {% set value = 'uncapped.' ~ feature.alias %}

@@ -1,17 +1,39 @@
 {#-
-    The experiments that have a look to compute, each with its days and its `reading`: how the schedule found that its
-    rows must be read. The list is empty until the models are being built.
+    The experiments that have a look to compute, each with the fields of its Work and its Reading from the schedule.
+    The list is empty until the models are being built.
 -#}
 {% macro due_experiments() %}
-    {% set schedule, found = ref('int_tightlift__schedule'), [] %}
-    {% set sql %}
-        select experiment_number, reading, min(first_day) as first_day, max(look_day) as last_day
-        from {{ schedule }} where state = 'due' group by experiment_number, reading
-    {% endset %}
-    {% for number, reading, first_day, last_day in (run_query(sql).rows if tightlift.is_building() else []) %}
-        {% do found.append(dict(fromjson(reading), number=number | int, first_day=first_day | int, last_day=last_day | int)) %}
+    {% set schedule, found, lengths = ref('int_tightlift__schedule'), [], [1] %}
+    {% set sql = 'select experiment_number, work from ' ~ schedule ~ ' where work is not null' %}
+    {% for number, work in (run_query(sql).rows if tightlift.is_building() else []) %}
+        {% set experiment = fromjson(work) %}
+        {% do found.append(dict(experiment, number=number | int, last_day=experiment.batches[-1][1])) %}
+        {% for first, last in experiment.batches %}
+            {% do lengths.append(last - first + 1) %}
+        {% endfor %}
+    {% endfor %}
+    {% for experiment in found %}
+        {% do experiment.update({'slots': lengths | max}) %}
     {% endfor %}
     {{ return(found | sort(attribute='number')) }}
+{% endmacro %}
+
+
+{#- A row for each due experiment, with the limits of what its looks see. -#}
+{% macro due_spans() %}
+    select
+        experiment_key, experiment_number, opens_at, closes_at, min(first_day) as first_day, max(look_day) as last_look_day
+    from {{ ref('int_tightlift__schedule') }}
+    where state = 'due'
+    group by experiment_key, experiment_number, opens_at, closes_at
+{% endmacro %}
+
+
+{#- The units, with those limits, as joined_events needs them. -#}
+{% macro units_with_spans() %}
+    select given.*, spans.closes_at, spans.last_look_day
+    from {{ ref('int_tightlift__units') }} as given
+    inner join ({{ tightlift.due_spans() }}) as spans on given.experiment_number = spans.experiment_number
 {% endmacro %}
 
 

@@ -15,9 +15,7 @@
                 partition by starts.experiment_number, exposures.unit_id order by {{ tightlift.exposure_order(settings) }}
             ) as exposure_number
         from {{ exposures }} as exposures
-        inner join (
-            select distinct experiment_key, experiment_number, opens_at from {{ ref('int_tightlift__schedule') }}
-        ) as starts on lower(exposures.experiment_id) = starts.experiment_key
+        inner join ({{ tightlift.due_spans() }}) as starts on lower(exposures.experiment_id) = starts.experiment_key
         inner join ({{ tightlift.literal_rows(['experiment_number', 'met_from_day'], rows) }}) as met
             on starts.experiment_number = met.experiment_number
         where exposures.exposed_day >= met.met_from_day and exposures.exposed_at < starts.opens_at

@@ -2,12 +2,21 @@
 {% macro null_event_counts(settings) %}
     {% set queries, valued = [], {} %}
     {% for feature in settings.features.values() if feature.role == 'outcome' and feature.from_events %}
-        {% if not tightlift._type_of(feature.metric).totals_macro and (feature.metric.value or feature.metric.value_sql) %}
+        {% if not tightlift._type_of(feature.metric).firsts_macro and (feature.metric.value or feature.metric.value_sql) %}
             {% do valued.setdefault(feature.metric.fact, []).append(feature) %}
         {% endif %}
     {% endfor %}
 
-    {% for name, events in tightlift.open_facts(settings).items() if name in valued %}
+    {#- The census says which facts have any such event, which saves a join for all the others. -#}
+    {% set census = 'select distinct source_name from ' ~ ref('int_tightlift__census') ~ " where measure like 'nulls %' and amount > 0" %}
+    {% set with_nulls = run_query(census).columns[0].values() if tightlift.is_building() else valued %}
+    {% set due = tightlift.due_experiments() if with_nulls else [] %}
+    {% set days = [] %}
+    {% for each in due %}
+        {% do days.extend([each.entered_from, each.last_day]) %}
+    {% endfor %}
+    {% for name, whole in (tightlift.open_facts(settings, due) if with_nulls else {}).items() if name in valued and name in with_nulls %}
+        {% set events = tightlift.between_days(whole, days) %}
         {% set is_null, counts, names = {}, {}, [] %}
         {% for feature in valued[name] %}
             {% set value = tightlift.metric_number(events.table, feature.metric) %}
@@ -22,11 +31,11 @@
                     (events.{{ feature.alias }} and {{ tightlift.in_span(events, feature) }}) as {{ feature.alias }}
                 {%- endfor %}
                 from {{ tightlift.joined_events(
-                    settings, events, is_null, ref('int_tightlift__units'), '(' ~ is_null.values() | unique(true) | join(' or ') ~ ')'
+                    settings, events, is_null, '(' ~ tightlift.units_with_spans() ~ ')', '(' ~ is_null.values() | unique(true) | join(' or ') ~ ')'
                 ) }}
-                inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_id = looks.experiment_id
+                inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_number = looks.experiment_number
                 where
-                    {{ tightlift.first_seen() }} <= looks.look_day
+                    events.happened_day <= looks.look_day
                     and {{ tightlift.counts_at('units', 'looks.look_day') }}
             ) as seen
         {% endset %}

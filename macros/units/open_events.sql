@@ -1,4 +1,4 @@
-{#- A fact, ready to be joined to `units`: its id and time as SQL, and a filter that keeps to the days needed. -#}
+{#- A fact, ready to be joined to `units`: its id and time as SQL. between_days then keeps it to the days needed. -#}
 {% macro open_events(settings, fact, units, due) %}
     {% set table = tightlift.open_table(fact) %}
     {% set id = tightlift.id_column(table, fact.unit, fact.key ~ '.unit') %}
@@ -18,17 +18,23 @@
     {% set time = tightlift.time_column(table, fact.timestamp, fact.key ~ '.timestamp') %}
     {% set is_rolled_up = due and fact.name in due[0].daily_facts %}
     {% do events.update({
+        'time': time,
         'by_date': time.kind == 'date' or is_rolled_up,
         'micros': tightlift.start_of_day(time.micros) if is_rolled_up else time.micros,
         'stamp': time.micros if is_rolled_up else none,
     }) %}
-    {% if due %}
-        {% set first_days = due | map(attribute='first_day') | list + due | map(attribute='met_from_day') | reject('none') | list %}
-        {% do events.update({'days': tightlift.roughly_between(
-            time, first_days | min - settings.longest_lookback, due | map(attribute='last_day') | max
-        )}) %}
-    {% endif %}
     {{ return(events) }}
+{% endmacro %}
+
+
+{#- The same events, from the least of `days` to the greatest. -#}
+{% macro between_days(events, days) %}
+    {% if not events.timed or not days %}
+        {{ return(events) }}
+    {% endif %}
+    {% set first, last = days | min, days | max %}
+    {% set exactly = events.micros ~ ' >= ' ~ tightlift.micros_in(first) ~ ' and ' ~ events.micros ~ ' < ' ~ tightlift.micros_in(last + 1) %}
+    {{ return(dict(events, days=tightlift.roughly_between(events.time, first, last) ~ ' and ' ~ exactly)) }}
 {% endmacro %}
 
 
@@ -100,10 +106,4 @@
         before ~ ' and (events.stamped_at + ' ~ tightlift.micros_in(1) ~ ' <= units.met_at'
         ~ ' or events.stamped_at - events.happened_at >= ' ~ tightlift.micros_in(1439 / 1440) ~ ')'
     ) }}
-{% endmacro %}
-
-
-{#- The first due look that sees something which happened on `day`. -#}
-{% macro first_seen(day='events.happened_day') %}
-    {{ return('greatest(' ~ day ~ ', units.first_look_day)') }}
 {% endmacro %}

@@ -1,25 +1,22 @@
 {#- A unit's columns at a look. An outcome is NULL where the unit's window is still open. -#}
-{% macro unit_values(settings, queries) %}
-    {% set columns, query_of = {}, {} %}
+{% macro unit_values(settings, due) %}
+    {% set columns = {} %}
     {% for name in tightlift._described_by(settings) %}
-        {% do columns.update({name: 'unit_looks.' ~ name}) %}
+        {% do columns.update({name: ('looks.' if name in ['experiment_id', 'look', 'part'] else 'units.') ~ name}) %}
     {% endfor %}
-    {% for query in queries %}
-        {% do query_of.update(dict.fromkeys(query.columns, query.alias)) %}
-        {% if query.fact is not none %}
-            {% do columns.update({'in_' ~ query.alias: query.alias ~ '.look is not null'}) %}
-        {% endif %}
+    {% for fact in tightlift.used_facts(settings).values() %}
+        {% do columns.update({'in_' ~ fact.alias: '(units.' ~ tightlift.seen_column(fact) ~ ' <= looks.look_day)'}) %}
     {% endfor %}
 
     {% for feature in settings.features.values() %}
-        {% set value = 'unit_looks.' ~ feature.alias %}
+        {% set value = tightlift.total_at(feature, 'units', 'looks.slot', due) %}
         {% if feature.from_events %}
-            {% set metric, total = feature.metric, query_of[feature.alias] ~ '.' ~ feature.alias %}
+            {% set metric = feature.metric %}
             {% set is_yes_or_no = tightlift._type_of(metric).is_yes_or_no %}
-            {% set value = tightlift.double('case when ' ~ total ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ total ~ ', 0)') %}
+            {% set value = tightlift.double('case when ' ~ value ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ value ~ ', 0)') %}
             {% if metric.window.closed_only and feature.span == 'during' %}
-                {% set window_ends_at = 'unit_looks.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
-                {% set seen_until = 'least((unit_looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ', unit_looks.closes_at)' %}
+                {% set window_ends_at = 'units.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
+                {% set seen_until = 'least((looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ', looks.closes_at)' %}
                 {% set value = 'case when ' ~ window_ends_at ~ ' <= ' ~ seen_until ~ ' then ' ~ value ~ ' end' %}
             {% endif %}
         {% endif %}
@@ -30,5 +27,7 @@
 
 
 {% macro _described_by(settings) %}
-    {{ return(['experiment_id', 'look', 'period', 'variant', 'unit_id', 'cluster_id', 'bucket'] + tightlift.label_columns(settings)) }}
+    {{ return(
+        ['experiment_id', 'look', 'part', 'period', 'variant', 'unit_id', 'cluster_id', 'bucket'] + tightlift.label_columns(settings)
+    ) }}
 {% endmacro %}

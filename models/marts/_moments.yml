@@ -63,6 +63,12 @@ models:
         data_type: bigint
         description: The allocation period from 1, or 0 for a statistic of all periods. It is NULL in rows of format 1.
         config: {meta: {key: true, at_least: 0}}
+      - name: generation
+        data_type: bigint
+        description: >-
+          0, or NULL in format 1, for the rows that the look was first computed with. Metrics that were added or edited
+          since have a whole set of rows under a higher number.
+        config: {meta: {key: true, at_least: 0}}
       - name: look
         data_type: bigint
         description: The day as days since 1970; 0 where there is one look, replaced on every run.

@@ -1,9 +1,12 @@
 {{ tightlift.keep_as_history() }}
+{{ tightlift.require_one_run([ref('int_tightlift__centred_moments'), ref('int_tightlift__tallies')]) }}
 
 {% set settings = tightlift.settings() %}
 
 with computed as (
-    select * from {{ ref('int_tightlift__centred_moments') }}
+    select {{ tightlift.stored_row(none, 'value', tightlift.stored_columns()) }}
+    from {{ ref('int_tightlift__centred_moments') }}
+    where part = {{ tightlift.each_part() }}
     union all
     select * from {{ ref('int_tightlift__tallies') }}
     {% if tightlift.quantile_metrics(settings) %}
@@ -21,7 +24,7 @@ with computed as (
 
 due as (
     select * from {{ ref('int_tightlift__schedule') }}
-    where state = 'due'
+    where state = 'due' and part = {{ tightlift.each_part() }}
 ),
 
 -- Every due look gets a record, even one with no units: it replaces what was stored, and is not due again.
@@ -30,19 +33,20 @@ records as (
         due.experiment_id,
         due.look,
         due.record,
+        cast(nullif(due.generation, 0) as {{ dbt.type_string() }}) as feature,
         count(computed.look) as stored_rows,
         coalesce(sum(ln(1 + abs(computed.value))), 0) as checksum
     from due
     left join computed on {{ tightlift.same('due', 'computed', ['experiment_id', 'look']) }}
-    group by due.experiment_id, due.look, due.record
+    group by due.experiment_id, due.look, due.record, due.generation
 ),
 
 stored as (
     select * from computed
     union all
-    select {{ tightlift.stored_row('look', 'stored_rows', detail='record') }} from records
+    select {{ tightlift.stored_row('look', 'stored_rows', ['feature'], detail='record') }} from records
     union all
-    select {{ tightlift.stored_row('checksum', 'checksum') }} from records
+    select {{ tightlift.stored_row('checksum', 'checksum', ['feature']) }} from records
 )
 
 select
@@ -60,6 +64,7 @@ select
     stored.detail,
     cast({{ settings.format_version }} as bigint) as format_version,
     stored.period,
+    due.generation,
     stored.look
 from stored
 inner join due on {{ tightlift.same('stored', 'due', ['experiment_id', 'look']) }}

@@ -12,6 +12,6 @@ def model(dbt: Any, session: Any) -> Any:
         schedule=dbt.ref("int_tightlift__schedule"),
         moments=dbt.ref("tightlift__moments"),
         exposure_days=dbt.ref("int_tightlift__exposure_days"),
-        sources=dbt.ref("int_tightlift__sources"),
+        census=dbt.ref("int_tightlift__census"),
     )
     return diagnostics(project)

@@ -10,6 +10,6 @@ def model(dbt: Any, session: Any) -> Any:
         settings=dbt.ref("stg_tightlift__settings"),
         experiments=dbt.ref("int_tightlift__experiments"),
         exposure_days=dbt.ref("int_tightlift__exposure_days"),
-        sources=dbt.ref("int_tightlift__sources"),
+        census=dbt.ref("int_tightlift__census"),
     )
     return schedule(project)

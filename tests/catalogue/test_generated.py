@@ -27,5 +27,5 @@ def test_the_yaml_describes_the_result_columns():
 
 def test_every_macro_that_a_record_names_exists():
     source = "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
-    named = {each.totals_macro for each in METRIC_TYPES.values()} | {f"{name}__engine_name" for name in ENGINES}
+    named = {each.firsts_macro for each in METRIC_TYPES.values()} | {f"{name}__engine_name" for name in ENGINES}
     assert named - {None} <= set(re.findall(r"macro (\w+)\(", source))

@@ -22,7 +22,7 @@ KEYS = {
     "decompositions": ["experiment_id", "metric", "variant", "method", "component"],
     "aa_tests": ["experiment_id", "metric", "method", "imbalance_quantile"],
     "moments": [
-        *("experiment_id", "look", "population", "segment", "segment_value", "period", "variant", "fold"),
+        *("experiment_id", "look", "generation", "population", "segment", "segment_value", "period", "variant", "fold"),
         *("statistic", "feature", "other_feature"),
     ],
 }

@@ -21,6 +21,28 @@
 {% endmacro %}
 
 
+{% macro _fresh_looks(fresh) %}
+    select distinct experiment_id, look {{ ', generation' if 'generation' in tightlift.column_names(fresh) }} from {{ fresh }}
+{% endmacro %}
+
+
+{#- A look's first generation replaces all that is stored of it. A later one is added beside the others. -#}
+{% macro _is_replaced(fresh) %}
+    {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+    {{ 'and (fresh.generation = 0 or fresh.generation = stored.generation)' if 'generation' in tightlift.column_names(fresh) }}
+{% endmacro %}
+
+
+{% macro delete_rows(relation, condition, is_history) %}
+    {{ return(adapter.dispatch('delete_rows', 'tightlift')(relation, condition, is_history)) }}
+{% endmacro %}
+
+{% macro default__delete_rows(relation, condition, is_history) %}
+    {% call statement('delete_rows') %}delete from {{ relation }} where {{ condition }}{% endcall %}
+    {% do adapter.commit() %}
+{% endmacro %}
+
+
 {#- Statements that put the looks in `fresh` in place of the stored ones: all of them, or none. -#}
 {% macro replace_looks(relation, fresh) %}
     {{ return(adapter.dispatch('replace_looks', 'tightlift')(relation, fresh)) }}
@@ -30,8 +52,8 @@
     {% set sql %}
         delete from {{ relation }} as stored
         where exists (
-            select 1 from {{ fresh }} as fresh
-            where {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+            select 1 from ({{ tightlift._fresh_looks(fresh) }}) as fresh
+            where {{ tightlift._is_replaced(fresh) }}
         );
         insert into {{ relation }} select {{ tightlift.column_names(relation) | join(', ') }} from {{ fresh }};
     {% endset %}
@@ -56,7 +78,7 @@
             select *, true as is_marker from {{ fresh }}
             qualify row_number() over (partition by experiment_id, look order by look) = 1
         ) as fresh
-        on fresh.is_marker and {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+        on fresh.is_marker and {{ tightlift._is_replaced(fresh) }}
         when matched then delete
         when not matched and not fresh.is_marker then
             insert ({{ names | join(', ') }}) values (fresh.{{ names | join(', fresh.') }})

@@ -9,3 +9,7 @@
 {% macro databricks__replace_looks(relation, fresh) %}
     {{ return(tightlift._replace_looks_by_merge(relation, fresh)) }}
 {% endmacro %}
+
+{% macro databricks__delete_rows(relation, condition, is_history) %}
+    {{ return(tightlift.default__delete_rows(relation, condition, is_history)) }}
+{% endmacro %}

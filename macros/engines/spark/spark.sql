@@ -61,6 +61,14 @@
     ) }}
 {% endmacro %}
 
+{% macro spark__delete_rows(relation, condition, is_history) %}
+    {% set fresh = relation.incorporate(path={'identifier': relation.identifier ~ '__new'}) %}
+    {% set rest = 'select * from ' ~ relation ~ ' where not coalesce(' ~ condition ~ ', false)' %}
+    {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
+    {% do run_query('create table ' ~ fresh ~ ' using parquet ' ~ ('partitioned by (look) ' if is_history) ~ 'as ' ~ rest) %}
+    {% do tightlift._swap_in(fresh, relation, relation) %}
+{% endmacro %}
+
 {#- Plain Spark cannot delete rows, so each look's partition is rewritten with the other experiments' rows kept. -#}
 {% macro spark__replace_looks(relation, fresh) %}
     {% do run_query('set spark.sql.sources.partitionOverwriteMode = dynamic') %}
@@ -72,8 +80,8 @@
         where
             stored.look in (select look from {{ fresh }})
             and not exists (
-                select 1 from {{ fresh }} as fresh
-                where {{ tightlift.same('fresh', 'stored', ['experiment_id', 'look']) }}
+                select 1 from ({{ tightlift._fresh_looks(fresh) }}) as fresh
+                where {{ tightlift._is_replaced(fresh) }}
             )
     {% endset %}
     {{ return(sql) }}

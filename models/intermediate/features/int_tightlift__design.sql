@@ -14,6 +14,7 @@ with shifts as (
 select
     unit_values.experiment_id,
     unit_values.look,
+    unit_values.part,
     unit_values.period,
     unit_values.variant,
     unit_values.cluster_id,

@@ -1,19 +1,28 @@
+{{ tightlift.materialize_as('tightlift_steps') }}
+
 {% set clustered = tightlift.settings().assignments.cluster is not none %}
 {% set keys = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'period', 'variant', 'fold'] %}
 
-with features as (
+with sums as (
+    select * from {{ ref('int_tightlift__sums') }}
+    where part = {{ tightlift.each_part() }}
+),
+
+features as (
     select
-        *,
+        given.*,
         -- A mean this large would lose the digits that a difference needs, so it is also kept in two parts.
-        {{ '1 = 1' if clustered else 'abs(shift) >= 10000' }} as has_origin
-    from {{ ref('int_tightlift__features') }}
+        {{ '1 = 1' if clustered else 'abs(given.shift) >= 10000' }} as has_origin
+    from {{ ref('int_tightlift__features') }} as given
+    inner join {{ ref('int_tightlift__looks') }} as looks on {{ tightlift.same('given', 'looks', keys[:2]) }}
+    where looks.part = {{ tightlift.each_part() }}
 ),
 
 counts as (
     select
         *,
         (1000 + amount) * 4e-16 as rounding
-    from {{ ref('int_tightlift__sums') }}
+    from sums
     where other_place = 0
 ),
 
@@ -25,7 +34,7 @@ totals as (
         features.has_origin,
         counts.rounding,
         sums.amount / counts.amount as shifted_mean
-    from {{ ref('int_tightlift__sums') }} as sums
+    from sums
     inner join counts on {{ tightlift.same('sums', 'counts', keys) }}
     inner join features
         on {{ tightlift.same('sums', 'features', keys[:2]) }} and sums.other_place = features.place
@@ -39,35 +48,45 @@ products as (
         other.feature as other_feature,
         sums.amount - one.amount * other.shifted_mean as comoment,
         case when sums.place = sums.other_place then one.rounding * sums.amount end as noise_floor
-    from {{ ref('int_tightlift__sums') }} as sums
+    from sums
     inner join totals as one on {{ tightlift.same('sums', 'one', keys) }} and sums.place = one.other_place
     inner join totals as other on {{ tightlift.same('sums', 'other', keys) }} and sums.other_place = other.other_place
-)
+),
 
-select {{ tightlift.stored_row('count', 'amount', keys) }}
-from counts
+stored as (
+    select {{ tightlift.stored_row('count', 'amount', keys) }}
+    from counts
 
-union all
-select {{ tightlift.stored_row(
-    'comoment', 'case when comoment <= noise_floor then 0 else comoment end', keys + ['feature', 'other_feature']
-) }}
-from products
-
-{% if not clustered %}
     union all
     select {{ tightlift.stored_row(
-        'mean', 'case when abs(shift + shifted_mean) <= rounding * abs(shift) then 0 else shift + shifted_mean end',
-        keys + ['feature']
+        'comoment', 'case when comoment <= noise_floor then 0 else comoment end', keys + ['feature', 'other_feature']
     ) }}
+    from products
+
+    {% if not clustered %}
+        union all
+        select {{ tightlift.stored_row(
+            'mean', 'case when abs(shift + shifted_mean) <= rounding * abs(shift) then 0 else shift + shifted_mean end',
+            keys + ['feature']
+        ) }}
+        from totals
+    {% endif %}
+
+    union all
+    select {{ tightlift.stored_row('offset', 'shifted_mean', keys + ['feature']) }}
     from totals
-{% endif %}
+    where has_origin
 
-union all
-select {{ tightlift.stored_row('offset', 'shifted_mean', keys + ['feature']) }}
-from totals
-where has_origin
+    union all
+    select {{ tightlift.stored_row('origin', 'shift', ['feature']) }}
+    from features
+    where has_origin
 
-union all
-select {{ tightlift.stored_row('origin', 'shift', ['feature']) }}
-from features
-where has_origin
+    union all
+    {{ tightlift.run_stamp() }}
+)
+
+select
+    stored.*,
+    {{ tightlift.each_part() }} as part
+from stored

@@ -1,3 +1,5 @@
+{{ tightlift.materialize_as('tightlift_steps') }}
+
 {% set settings = tightlift.settings() %}
 {% set plans = tightlift.moment_plans(settings) | rejectattr('is_streamed') | list %}
 
@@ -12,17 +14,20 @@ sums as (
     {% for plan in plans %}
         select
             {{ tightlift.text_literal(plan.population.name) }} as population,
+            {{ tightlift.each_part() }} as part,
             products.*
         from ({{ tightlift.sums_of_products('grouped' ~ loop.index, plan) }}) as products
         {{ 'union all' if not loop.last or target.type == 'duckdb' }}
     {% endfor %}
     {% if target.type == 'duckdb' %}
         select * from {{ ref('int_tightlift__streamed_sums') }}
+        where part = {{ tightlift.each_part() }}
     {% endif %}
 )
 
 -- Place 0 is the constant 1, so (0, 0) is the count and (0, p) is the sum of feature p.
 select
+    part,
     experiment_id,
     look,
     population,

@@ -2,7 +2,7 @@
 
 with arrivals as (
     select
-        arrivals.experiment_id,
+        looks.experiment_id,
         looks.look,
         arrivals.units,
         cast(arrivals.exposed_day as {{ dbt.type_string() }}) as feature,
@@ -12,7 +12,7 @@ with arrivals as (
             else 'arrivals'
         end as statistic
     from {{ ref('int_tightlift__arrivals') }} as arrivals
-    inner join {{ ref('int_tightlift__looks') }} as looks on arrivals.experiment_id = looks.experiment_id
+    inner join {{ ref('int_tightlift__looks') }} as looks on arrivals.experiment_number = looks.experiment_number
     where arrivals.exposed_day <= looks.look_day
 ),
 
@@ -20,24 +20,25 @@ with arrivals as (
 entries as (
     select
         given.*,
+        looks.experiment_id,
         looks.look,
         looks.look_day
     from (
         {% if settings.assignments.cluster %}
             select
-                experiment_id,
+                experiment_number,
                 period,
                 cluster_variant as variant,
-                cluster_day as exposed_day,
+                {{ tightlift.day_of('cluster_entered_at') }} as exposed_day,
                 cluster_crossed_day as crossed_day,
                 count(distinct cluster_id) as units
             from {{ ref('int_tightlift__units') }}
-            group by experiment_id, period, cluster_variant, cluster_day, cluster_crossed_day
+            group by experiment_number, period, cluster_variant, cluster_entered_at, cluster_crossed_day
         {% else %}
             select * from {{ ref('int_tightlift__arrivals') }}
         {% endif %}
     ) as given
-    inner join {{ ref('int_tightlift__looks') }} as looks on given.experiment_id = looks.experiment_id
+    inner join {{ ref('int_tightlift__looks') }} as looks on given.experiment_number = looks.experiment_number
     where given.exposed_day <= looks.look_day
 )
 
@@ -60,9 +61,9 @@ group by experiment_id, look, period, variant
 
 {% for kind in ['ambiguous', 'changed'] if settings.assignments.unit and tightlift.outcome_columns(settings) %}
     union all
-    select {{ tightlift.stored_row(kind ~ '_units', 'count(*)', experiment_id='looks.experiment_id') }}
-    from {{ ref('int_tightlift__repeated_units') }} as repeated
-    inner join {{ ref('int_tightlift__looks') }} as looks on repeated.experiment_id = looks.experiment_id
+    select {{ tightlift.stored_row(kind ~ '_units', 'sum(repeated.units)', experiment_id='looks.experiment_id') }}
+    from {{ ref('int_tightlift__arrivals') }} as repeated
+    inner join {{ ref('int_tightlift__looks') }} as looks on repeated.experiment_number = looks.experiment_number
     where
         repeated.{{ kind }}_day <= looks.look_day
         and (repeated.crossed_day is null or repeated.crossed_day > looks.look_day)
@@ -75,6 +76,9 @@ group by experiment_id, look, period, variant
     select {{ tightlift.stored_row('dominant_unit', 'share', ['feature'], other_feature='unit_id') }}
     from ({{ dominant }}) as dominant
 {% endif %}
+
+union all
+{{ tightlift.run_stamp() }}
 
 union all
 select {{ tightlift.stored_row('nulls', 'missing', ['feature']) }}

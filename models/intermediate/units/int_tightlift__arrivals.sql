@@ -1,10 +1,12 @@
 select
-    experiment_id,
+    experiment_number,
     period,
     variant,
     exposed_day,
     crossed_day,
     cluster_crossed_day,
+    changed_day,
+    ambiguous_day,
     count(*) as units
 from {{ ref('int_tightlift__units') }}
-group by experiment_id, period, variant, exposed_day, crossed_day, cluster_crossed_day
+group by experiment_number, period, variant, exposed_day, crossed_day, cluster_crossed_day, changed_day, ambiguous_day

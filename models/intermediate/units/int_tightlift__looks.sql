@@ -4,11 +4,16 @@ select distinct
     schedule.experiment_number,
     schedule.look,
     schedule.look_day,
+    schedule.closes_at,
+    schedule.batch,
+    schedule.slot,
+    schedule.part,
     schedule.wants_buckets,
     schedule.skipped_places,
     schedule.skipped_populations
 from {{ ref('int_tightlift__schedule') }} as schedule
-inner join {{ ref('int_tightlift__arrivals') }} as arrivals on schedule.experiment_id = arrivals.experiment_id
+inner join {{ ref('int_tightlift__arrivals') }} as arrivals
+    on schedule.experiment_number = arrivals.experiment_number
 where
     schedule.state = 'due'
     and arrivals.exposed_day between schedule.active_since and schedule.look_day

@@ -4,10 +4,10 @@
 -- Only units exposed more than once need sorting; the rest pass straight to int_tightlift__units.
 with repeated as (
     select
-        experiment_id,
+        experiment_number,
         unit_id
     from {{ ref('int_tightlift__due_exposures') }}
-    group by experiment_id, unit_id
+    group by experiment_number, unit_id
     having count(*) > 1
 ),
 
@@ -15,11 +15,11 @@ repeats as (
     select
         exposures.*,
         row_number() over (
-            partition by exposures.experiment_id, exposures.unit_id
+            partition by exposures.experiment_number, exposures.unit_id
             order by {{ tightlift.exposure_order(settings) }}
         ) as exposure_number
     from {{ ref('int_tightlift__due_exposures') }} as exposures
-    inner join repeated on {{ tightlift.same('exposures', 'repeated', ['experiment_id', 'unit_id']) }}
+    inner join repeated on {{ tightlift.same('exposures', 'repeated', ['experiment_number', 'unit_id']) }}
 ),
 
 crossings as (
@@ -29,12 +29,12 @@ crossings as (
 -- A unit takes its metrics from its first row, so it matters when another of its rows says otherwise.
 disagreements as (
     select
-        firsts.experiment_id,
+        firsts.experiment_number,
         firsts.unit_id,
         min(repeats.exposed_day) as changed_day,
         min(case when repeats.exposed_at = firsts.exposed_at then repeats.exposed_day end) as ambiguous_day
     from repeats as firsts
-    inner join repeats on {{ tightlift.same('firsts', 'repeats', ['experiment_id', 'unit_id', 'variant']) }}
+    inner join repeats on {{ tightlift.same('firsts', 'repeats', ['experiment_number', 'unit_id', 'variant']) }}
     where
         firsts.exposure_number = 1
         and (
@@ -43,20 +43,16 @@ disagreements as (
                 or coalesce(firsts.{{ name }}, 0) != coalesce(repeats.{{ name }}, 0)
             {% endfor %}
         )
-    group by firsts.experiment_id, firsts.unit_id
+    group by firsts.experiment_number, firsts.unit_id
 )
 
 select
-    repeats.experiment_id,
     repeats.experiment_number,
-    repeats.first_look_day,
-    repeats.last_look_day,
-    repeats.closes_at,
     disagreements.changed_day,
     disagreements.ambiguous_day,
     crossings.crossed_day
     {{ tightlift.also(tightlift.unit_columns(settings), 'repeats') }}
 from repeats
-left join crossings on {{ tightlift.same('repeats', 'crossings', ['experiment_id', 'unit_id']) }}
-left join disagreements on {{ tightlift.same('repeats', 'disagreements', ['experiment_id', 'unit_id']) }}
+left join crossings on {{ tightlift.same('repeats', 'crossings', ['experiment_number', 'unit_id']) }}
+left join disagreements on {{ tightlift.same('repeats', 'disagreements', ['experiment_number', 'unit_id']) }}
 where repeats.exposure_number = 1

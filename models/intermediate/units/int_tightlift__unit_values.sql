@@ -1,43 +1,14 @@
 {% set settings = tightlift.settings() %}
-{% set queries = tightlift.daily_totals(settings) %}
 {% set caps = tightlift.percentile_caps(settings) %}
-{{ tightlift.view_or_table(settings.features | length, characters_each=80, pays=queries or caps) }}
+{% set characters_each = 100 + (25 * settings.looks_per_batch if settings.used_facts else 0) %}
+{{ tightlift.view_or_table(settings.features | length, characters_each, pays=caps) }}
 
-with units as (
-    select * from {{ ref('int_tightlift__units') }}
-),
-
-{% for query in queries %}
-    -- A running total holds from its day until the unit's next, so each look takes one row of it.
-    {{ query.alias }} as (
-        select
-            totals.experiment_number,
-            totals.unit_id,
-            looks.look
-            {{ tightlift.also(query.columns, 'totals') }}
-        from ({{ tightlift.running_totals(query) }}) as totals
-        inner join {{ ref('int_tightlift__looks') }} as looks on totals.experiment_number = looks.experiment_number
-        where totals.on_day <= looks.look_day and looks.look_day < totals.next_day
-    ),
-{% endfor %}
-
-unit_looks as (
-    select
-        units.*,
-        looks.look,
-        looks.look_day
-    from units
-    inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_number = looks.experiment_number
+with uncapped as (
+    select {{ tightlift.select_list(tightlift.unit_values(settings, tightlift.due_experiments())) }}
+    from {{ ref('int_tightlift__totals' if settings.used_facts else 'int_tightlift__units') }} as units
+    inner join {{ ref('int_tightlift__looks') }} as looks
+        on {{ tightlift.same('units', 'looks', ['experiment_number'] + (['batch'] if settings.used_facts else [])) }}
     where {{ tightlift.counts_at('units', 'looks.look_day') }}
-),
-
-uncapped as (
-    select {{ tightlift.select_list(tightlift.unit_values(settings, queries)) }}
-    from unit_looks
-    {% for query in queries %}
-        left join {{ query.alias }}
-            on {{ tightlift.same('unit_looks', query.alias, ['experiment_number', 'unit_id', 'look']) }}
-    {% endfor %}
 )
 
 {% if caps %}
@@ -51,7 +22,7 @@ uncapped as (
     )
 {% endif %}
 
-select {{ tightlift.select_list(tightlift.capped_values(settings, queries)) }}
+select {{ tightlift.select_list(tightlift.capped_values(settings)) }}
 from uncapped
 {% if caps %}
     inner join caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }}

@@ -56,7 +56,9 @@ def result_rows(
             metric = settings.metrics[name]
             where = Slice(metric.population, segment, segment_value)
             for treatment in sorted(arms.keys() - {control}):
-                question = Question(settings, experiment, lessons, look, where, metric, control, treatment)
+                question = Question(
+                    settings, experiment, lessons, look.of_metric(name), where, metric, control, treatment
+                )
                 found.extend(_rows(question, REDEFINED if name in redefined else None, cautions))
         look.forget_samples()
     claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]

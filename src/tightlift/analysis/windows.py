@@ -17,7 +17,11 @@ def window_not_reached(settings: Settings, experiment: Experiment, metric: Metri
         if not part.timed or part.window is None:
             continue
         if part.window.closed_only:
-            verb, days, is_reached = "closes", part.window.end_day or 0, bool(look.counts(Slice(part.population)))
+            verb, days, is_reached = (
+                "closes",
+                part.window.end_day or 0,
+                bool(look.of_metric(metric.name).counts(Slice(part.population))),
+            )
         else:
             verb, days = "opens", part.window.start_day
             is_reached = first_day + days < look.number + 1

@@ -18,6 +18,7 @@ class Engine:
     longest_view: int = 1_000_000  # in characters
     widest_table: int = 10_000  # in doubles to a row
     can_run_empty: bool = True  # The package's SQL still parses once `--empty` has made each ref a subquery.
+    drops_dependent_views: bool = False  # Replacing a table drops the views that select from it.
     fence: str = ""  # This ends a nested SELECT that the planner must not inline.
 
     def quoted(self, text: str) -> str:
@@ -32,6 +33,7 @@ POSTGRES = Engine(
     runs_python_models=False,
     widest_table=900,
     can_run_empty=False,  # dbt gives the subquery an alias of its own, which clashes with ours.
+    drops_dependent_views=True,
     fence="offset 0",
 )
 SPARK = Engine(

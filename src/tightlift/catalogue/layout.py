@@ -13,6 +13,12 @@ RECENT = "(recent)"  # This pretend experiment's units are the planning audience
 AA_SEGMENT = "(bucket)"  # The moments behind A/A tests are stored under this segment.
 AA_BUCKETS = 100
 
+# A batch of unit totals has a column for each of at most this many looks.
+LOOKS_PER_BATCH = 8
+
+# SQL that holds this is run once for each part of the due looks, with the part's number in its place.
+EACH_PART = "0 /* each part */"
+
 # The sum of the product of the features at places a and b is found at the slot a * PAIR_RADIX + b.
 PAIR_RADIX = 10_000
 

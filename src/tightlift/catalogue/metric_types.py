@@ -15,7 +15,7 @@ class MetricType:
     # Every method can estimate from moments. From order statistics only `difference` can, with no A/A test or plan.
     estimated_from: Literal["moments", "order_statistics"] = "moments"
     made_of: tuple[str, ...] = ()  # These keys name other metrics. A type that has some has no value for each unit.
-    totals_macro: str | None = None  # A type that is not a plain sum over events has a macro of its own.
+    firsts_macro: str | None = None  # A type that is not a sum over events counts the firsts that this finds.
     needs_fact: bool = False
     needs_value: bool = False
     is_yes_or_no: bool = False
@@ -35,7 +35,7 @@ _RECORDS = (
         name="count_distinct",
         description="The number of different values.",
         takes=(*_OF_A_UNIT, "value", "value_sql", "cap"),
-        totals_macro="count_distinct_totals",
+        firsts_macro="count_distinct_firsts",
         needs_fact=True,
         needs_value=True,
     ),
@@ -57,7 +57,7 @@ _RECORDS = (
         name="funnel",
         description="Whether the steps all happened, in order.",
         takes=("steps", "window", "pre", "prediction", "decompose"),
-        totals_macro="funnel_totals",
+        firsts_macro="funnel_firsts",
         is_yes_or_no=True,
     ),
     MetricType(

@@ -75,6 +75,7 @@ VARIABLES: Mapping[str, Variable] = {
     "lookback_days": Variable(30, _DAYS, takes_list=True),
     "late_days": Variable(3, _DAYS),
     "idle_days": Variable(30, _DAYS),
+    "recheck_days": Variable(30, _DAYS),
     "as_of": Variable(),
     "rebuild": Variable(False),
     "tweedie": Variable({}),

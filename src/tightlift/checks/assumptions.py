@@ -84,7 +84,9 @@ def mean_zero_tests(
     tests = {}
     for treatment, name in product(sorted(look.counts().keys() - {control}), sorted(experiment.metrics)):
         metric = settings.metrics[name]
-        question = Question(settings, experiment, lessons, look, Slice(metric.population), metric, control, treatment)
+        question = Question(
+            settings, experiment, lessons, look.of_metric(name), Slice(metric.population), metric, control, treatment
+        )
         for method in methods_for(settings, experiment, metric, all_units=True):
             if isinstance(method, OneSided):
                 with suppress(Unavailable):

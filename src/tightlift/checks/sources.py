@@ -16,7 +16,7 @@ def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: 
         "assignments.experiment": (without_experiment, "exposures in the whole table name no experiment"),
     }
     for fact, count in unusable_events.items():
-        counts[fact] = (count, f"events in the whole of {fact} have no id or timestamp")
+        counts[fact] = (count, f"events in {fact} have no id or timestamp")
     found = [
         Finding("null_ids", "warn", f"{count:,} {what}, and are left out. Mend the logging.", count, subject)
         for subject, (count, what) in counts.items()
@@ -65,13 +65,3 @@ def no_units(logged_like: list[str]) -> Finding:
     hint = f" The assignments have {listing(logged_like)}: is the id mistyped?" if logged_like else ""
     message = f"No unit has been counted. That is expected before launch; otherwise check the id and dates.{hint}"
     return Finding("too_few_units", "warn", message, 0)
-
-
-def expired_source(frozen_looks: int, has_later_looks: bool) -> Finding:
-    message = (
-        f"Source rows behind {frozen_looks:,} looks are gone, so those looks are kept as they were stored and take "
-        "no change of definition. If the rows were removed on purpose, run once with `tightlift__rebuild`."
-    )
-    if has_later_looks:
-        message += " Later looks lack those rows: keep sources for as long as an experiment runs."
-    return Finding("expired_source", "warn" if has_later_looks else "pass", message, frozen_looks)

@@ -34,6 +34,7 @@ class Experiment:
     opens_at: int | None = None  # This is the first instant that counts.
     closes_at: int | None = None  # This is the first instant that does not.
     last_stray_day: int | None = None  # Exposures up to this day are too far from the rest to be real.
+    check_from: int | None = None  # This run counts its sources from this day, or not at all.
     problems: Mapping[str, str] = field(default_factory=dict)  # These fail it, and are by the column at fault.
     warnings: Mapping[str, str] = field(default_factory=dict)
     past_limit: str | None = None  # An experiment that is past a limit is not analysed.

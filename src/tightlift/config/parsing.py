@@ -37,5 +37,8 @@ def _parse(kind: Any, given: Any) -> Any:
     if origin is tuple and isinstance(given, list):
         return tuple(_parse(arguments[0], each) for each in given)
     if origin is Mapping:
-        return {_parse(arguments[0], key): _parse(arguments[1], each) for key, each in given.items()}
+        return {
+            int(key) if arguments[0] is int else _parse(arguments[0], key): _parse(arguments[1], each)
+            for key, each in given.items()
+        }
     return given

@@ -24,6 +24,9 @@ from tightlift.revision import MEND_HALVES, require_same_revision
 class FeatureColumn:
     place: int  # The feature is in the columns x<place> and z<place> of the unit rows.
     from_events: bool
+    metric: str | None = None  # A feature is of a metric, of a trigger, or a plain column of the assignments.
+    column: str | None = None
+    days: int | None = None  # This is the length of its look-back.
 
 
 @dataclass(frozen=True)
@@ -41,18 +44,41 @@ class Existing:
 
     moments: str | None = None
     kept_estimates: str | None = None
+    kept_units: str | None = None
+    kept_census: str | None = None
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A query that fails if some SQL of the user's does."""
+
+    key: str
+    sql: str
+
+
+@dataclass(frozen=True)
+class ThisRun:
+    """What differs from run to run without changing any look's estimates."""
+
+    id: str = ""
+    as_of: str = ""
+    existing: Existing = Existing()
+    rebuild: tuple[str, ...] | bool = False
+    is_full_refresh: bool = False
+    probes: tuple[Probe, ...] = ()
 
 
 @dataclass(frozen=True)
 class Settings:
-    as_of: str
-    existing: Existing
+    this_run: ThisRun
     assignments: Assignments
     facts: Mapping[str, Fact]
     metrics: Mapping[str, Metric]
     triggers: Mapping[str, Trigger]
     features: Mapping[Feature, FeatureColumn]
     populations: Mapping[str, Population]
+    labels: tuple[str, ...]
+    used_facts: tuple[str, ...]
     lists_experiments: bool
     in_experiment: InExperiment | None
     aa_tests: AaTests | None
@@ -72,8 +98,10 @@ class Settings:
     further_lookbacks: tuple[int, ...]
     late_days: int
     idle_days: int
+    recheck_days: int
+    looks_per_batch: int
+    keeps_units: bool
     training_units: int
-    rebuild: tuple[str, ...] | bool
 
     @classmethod
     def from_json(cls, text: str) -> Settings:
@@ -88,7 +116,15 @@ class Settings:
 
     @property
     def today(self) -> int:
-        return day_number(date.fromisoformat(self.as_of))
+        return day_number(date.fromisoformat(self.this_run.as_of))
+
+    @property
+    def as_of(self) -> str:
+        return self.this_run.as_of
+
+    @property
+    def longest_lookback(self) -> int:
+        return max([self.lookback_days, *self.further_lookbacks])
 
     @property
     def dated(self) -> bool:

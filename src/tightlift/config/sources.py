@@ -14,6 +14,11 @@ class Source:
     timestamp: str | None
     where: str | None
 
+    @property
+    def clock(self) -> str:
+        """How a look's record names this table and its timestamp."""
+        return f"{self.model or '.'.join(self.source or ())} by {self.timestamp}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Assignments(Source):

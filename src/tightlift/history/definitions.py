@@ -31,7 +31,7 @@ def project_digest(settings: Settings) -> str:
     assignments = settings.assignments
     return digest(
         _source(assignments)
-        | _given(assignments, "variant", "experiment", "cluster", "covariates", "dimensions", "segments"),
+        | given(assignments, "variant", "experiment", "cluster", "covariates", "dimensions", "segments"),
         metric_digests(settings),
         [metric.components for metric in settings.metrics.values() if metric.components],
         [(_trigger(trigger), _with_inputs(settings, trigger.event)) for trigger in settings.triggers.values()],
@@ -44,7 +44,7 @@ def project_digest(settings: Settings) -> str:
 def experiment_digest(settings: Settings, of_project: str, experiment: Experiment) -> str:
     fitted = sorted(name for name in experiment.methods if METHODS[name].fit)
     trigger = settings.trigger_of(experiment.id)
-    for_fits = [experiment.control, _given(settings.tweedie, "power", "metrics"), settings.training_units]
+    for_fits = [experiment.control, given(settings.tweedie, "power", "metrics"), settings.training_units]
     return digest(
         of_project,
         (experiment.start_date, experiment.end_date is None),
@@ -53,19 +53,19 @@ def experiment_digest(settings: Settings, of_project: str, experiment: Experimen
     )
 
 
-def _given(record: object, *names: str) -> dict[str, Any]:
+def given(record: object, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(record, name)) is not None}
 
 
 def _source(source: Source) -> dict[str, Any]:
-    return _given(source, "name", "model", "source", "unit", "timestamp", "where")
+    return given(source, "name", "model", "source", "unit", "timestamp", "where")
 
 
 def _trigger(trigger: Trigger) -> dict[str, Any]:
     event = trigger.event
     return (
-        _given(trigger, "name", "observed", "weights", "weight_column", "balance_on", "trim", "residualise", "variance")
-        | _given(event, "fact", "where")
+        given(trigger, "name", "observed", "weights", "weight_column", "balance_on", "trim", "residualise", "variance")
+        | given(event, "fact", "where")
         | ({} if event.value is None else {"column": event.value})
         | {"event": _metric(event)}
     )
@@ -75,25 +75,25 @@ def _with_inputs(settings: Settings, metric: Metric) -> list[Any]:
     facts = [settings.facts[step.fact] for step in metric.events]
     return [
         _metric(metric),
-        [_source(fact) | _given(fact, "timed") for fact in facts],
+        [_source(fact) | given(fact, "timed") for fact in facts],
         [_with_inputs(settings, settings.metrics[name]) for name in metric.made_of],
     ]
 
 
 def _metric(metric: Metric) -> dict[str, Any]:
-    defined = {"type": metric.type.name} | _given(
+    defined = {"type": metric.type.name} | given(
         metric,
         *("name", "fact", "value", "value_sql", "where", "nulls", "pre", "prediction"),
         *("numerator", "denominator", "of", "q"),
     )
     if metric.window is not None:
-        defined["window"] = _given(metric.window, "start_day", "end_day", "closed_only")
+        defined["window"] = given(metric.window, "start_day", "end_day", "closed_only")
     if metric.cap is not None:
-        defined["cap"] = _given(metric.cap, "value", "percentile")
+        defined["cap"] = given(metric.cap, "value", "percentile")
     if metric.steps is not None:
         defined["steps"] = [{"fact": step.fact, "where": step.where} for step in metric.steps]
     if not metric.is_derived:
-        defined |= _given(metric, "timed", "leaves_units_out")
+        defined |= given(metric, "timed", "leaves_units_out")
     if metric.parts:  # A trigger's event has none.
         features = {
             "parts": metric.parts,

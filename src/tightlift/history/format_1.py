@@ -33,6 +33,7 @@ def read_sizes(warehouse: Warehouse, moments: str, experiments: Collection[str])
     sql = (
         f"select experiment_id, look, statistic, variant, sum(value) from {moments} as moments"
         f" where statistic in ('count', 'crossed_units') and segment = '{ALL}' and population = '{ALL}'"
+        " and format_version = 1"
         f" and experiment_id in ({', '.join(map(warehouse.text, experiments))})"
         " group by experiment_id, look, statistic, variant"
     )

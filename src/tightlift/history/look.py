@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL
-from tightlift.config.features import SIZE, Feature
+from tightlift.config.features import SIZE, Feature, value_of
 from tightlift.config.labels import respellings
 from tightlift.stats.clusters import clustered_arm
 from tightlift.stats.moments import Moments, merge
@@ -19,6 +19,7 @@ from tightlift.stats.sample import Arm, Sample
 ALL_PERIODS = 0
 # These statistics of two spellings of an arm can be added up. The others, such as a quantile, cannot.
 ADDITIVE = ("nonzero", "matched", "entered", "left")
+OF_ONE_METRIC = ("nonzero", "nulls", "null_events", "dominant_unit")
 
 
 class Slice(NamedTuple):
@@ -81,6 +82,7 @@ class Look:
         self._groups: dict[Slice, list[tuple[str, int, _Group]]] = defaultdict(list)
         self._tallies: dict[tuple[str, Slice], dict[Tally, float]] = defaultdict(dict)
         self._samples: dict[Slice, Sample] = {}
+        self._of_metric: dict[str, Look] = {}
 
         groups: dict[tuple[str, str, str, int, str, int], _Group] = defaultdict(_Group)
         others = []
@@ -117,6 +119,17 @@ class Look:
         else:
             own, key = self._tallies[statistic, where], Tally(self.respelled.get(variant, variant), feature, other)
             own[key] = own.get(key, 0) + value if value is not None else 0
+
+    def hand_over(self, metric: str, later: Look) -> None:
+        """Notes that a later generation holds a metric, and takes in its tallies so that the checks find them."""
+        self._of_metric[metric] = later
+        for statistic in OF_ONE_METRIC:
+            own = {key: value for key, value in later.tallies(statistic).items() if key.feature == value_of(metric).key}
+            self._tallies[statistic, EVERYONE].update(own)
+
+    def of_metric(self, metric: str) -> Look:
+        """The generation of this look that holds the metric's moments."""
+        return self._of_metric.get(metric, self)
 
     @property
     def segments(self) -> list[tuple[str, str]]:
@@ -188,7 +201,8 @@ class Look:
 
     def forget_samples(self) -> None:
         """A wide sample holds large factorisations, and a look may have thousands of segments."""
-        self._samples.clear()
+        for look in (self, *self._of_metric.values()):
+            look._samples.clear()
 
     def _first(self, where: Slice) -> _Group:
         """Every group of a slice has the same features and pairs."""

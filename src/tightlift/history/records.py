@@ -17,6 +17,7 @@ class Record:
     settled: bool  # The look was computed after late data had had its time.
     has_buckets: bool
     reading: Reading = field(default_factory=Reading)
+    incomplete: tuple[str, ...] = ()  # These metrics were computed after some of their rows were gone.
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
@@ -26,5 +27,10 @@ class Record:
 class StoredLook:
     record: Record
     rows: int  # There are none for a day on which the experiment was idle.
-    checksum: float
+    checksum: float  # This is that of its last generation.
     format_version: int
+    additions: Mapping[int, Record] = field(default_factory=dict)  # These are of the generations after the first.
+
+    @property
+    def records(self) -> dict[int, Record]:
+        return {0: self.record, **self.additions}

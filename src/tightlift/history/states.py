@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
 
-from tightlift.history.records import Record
-
-# A frozen look is kept as it is, because the source data that made it has since expired.
+# A frozen look would be due, but source rows that it was made from are gone, so it is kept as it is.
 State = Literal["due", "stored", "frozen"]
 
 
@@ -16,14 +14,17 @@ class Reason(Enum):
     ONLY_LOOK = "due", "there is no daily history, so every run computes the one look"
     MISSING = "due", "it has not been computed yet"
     REBUILD = "due", "tightlift__rebuild asks for it"
-    EXPIRED = "frozen", "source rows that it was made from are gone"
     REDEFINED = "due", "its definition has changed"
     READ_OTHERWISE = "due", "its rows must be read in another way, such as in periods"
-    FUTURE = "stored", "it is later than tightlift__as_of"
     LATE_WINDOW = "due", "late data may still come"
     UNSETTLED = "due", "it was last computed while late data could still come"
+    SOURCE_CHANGED = "due", "a source has changed on or before its day"
     AA_TESTS = "due", "the look that A/A tests use has changed"
+    NEW_METRIC = "due", "a metric was added or edited, and is stored beside the others"
+    EXPIRED = "frozen", "it would be due, but source rows that it needs are gone"
+    FUTURE = "stored", "it is later than tightlift__as_of"
     FINAL = "stored", "nothing that it depends on has changed"
+    UNCHECKED = "stored", "its experiment is past tightlift__recheck_days"
 
     @property
     def state(self) -> State:
@@ -38,33 +39,40 @@ class Reason(Enum):
 class Situation:
     """All that decides the state of one day's look."""
 
-    wanted: Record  # The look would get this record if it were computed now.
-    stored: Record | None = None
     days_old: int  # It is negative for a look later than the run's own.
     late_days: int
+    is_stored: bool = True
     is_rebuilt: bool = False
-    has_expired: bool = False
+    is_redefined: bool = False
+    is_read_otherwise: bool = False
+    was_settled: bool = True
+    source_changed: bool = False
+    aa_tests_moved: bool = False
+    lacks_metrics: bool = False
+    can_be_redone: bool = True  # All that it holds can still be had exactly.
+    can_be_extended: bool = True  # Some metric that it lacks can still be had exactly.
 
 
 def reason_for(look: Situation) -> Reason | None:
     """The first reason that fits. None withholds a later look that this run can neither use nor compute."""
-    is_future = look.days_old < 0
-    if look.stored is None:
+    if not look.is_stored:
         return Reason.MISSING
-    if look.is_rebuilt and not is_future:
+    if look.days_old < 0:
+        is_outdated = look.is_redefined or look.is_read_otherwise or look.lacks_metrics
+        return None if is_outdated and look.can_be_redone else Reason.FUTURE
+    if look.is_rebuilt:
         return Reason.REBUILD
-    if look.has_expired:
-        return Reason.EXPIRED
-    if look.stored.definition != look.wanted.definition:
-        return None if is_future else Reason.REDEFINED
-    if look.stored.reading != look.wanted.reading:
-        return None if is_future else Reason.READ_OTHERWISE
-    if is_future:
-        return Reason.FUTURE
-    if look.days_old <= look.late_days:
-        return Reason.LATE_WINDOW
-    if not look.stored.settled:
-        return Reason.UNSETTLED
-    if look.stored.has_buckets != look.wanted.has_buckets:
-        return Reason.AA_TESTS
-    return Reason.FINAL
+    to_redo = {
+        Reason.REDEFINED: look.is_redefined,
+        Reason.READ_OTHERWISE: look.is_read_otherwise,
+        Reason.LATE_WINDOW: look.days_old <= look.late_days,
+        Reason.UNSETTLED: not look.was_settled,
+        Reason.SOURCE_CHANGED: look.source_changed,
+        Reason.AA_TESTS: look.aa_tests_moved,
+    }
+    reason = next((each for each, applies in to_redo.items() if applies), None)
+    if reason and look.can_be_redone:
+        return reason
+    if look.lacks_metrics and look.can_be_extended and not (look.is_redefined or look.is_read_otherwise):
+        return Reason.NEW_METRIC
+    return Reason.EXPIRED if reason or look.lacks_metrics else Reason.FINAL

@@ -5,11 +5,14 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL, FORMAT_VERSION
 from tightlift.config.parsing import parse
 from tightlift.errors import TightliftError
 from tightlift.history import format_1
+from tightlift.history.generations import Holdings, renamed
 from tightlift.history.look import ALL_PERIODS, COLUMNS, Look, StoredRow
 from tightlift.history.records import Record, StoredLook
 from tightlift.warehouse import Warehouse
@@ -29,49 +32,85 @@ WITH_BUCKETS = f"segment in ('{ALL}', '{AA_SEGMENT}')"
 
 
 def read_records(warehouse: Warehouse, moments: str) -> dict[str, dict[int, StoredLook]]:
+    # Format 1 has no column for the generation, so these rows give a later one as their `feature` too.
     rows = warehouse.query(
-        "select experiment_id, look, max(format_version), max(detail),"
-        " max(case when statistic = 'look' then value end), max(case when statistic = 'checksum' then value end)"
-        f" from {moments} as moments where statistic in ('look', 'checksum') group by experiment_id, look"
+        "select experiment_id, look, statistic, feature, format_version, detail, value"
+        f" from {moments} as moments where statistic in ('look', 'checksum')"
     )
+    checksums = {
+        (key, look, generation): value for key, look, kind, generation, *_, value in rows if kind == "checksum"
+    }
     stored: dict[str, dict[int, StoredLook]] = defaultdict(dict)
-    for experiment_id, look, version, record, count, checksum in rows:
+    for key, look, kind, generation, version, detail, count in sorted(rows, key=lambda row: int(row[3] or 0)):
         if version > FORMAT_VERSION:
             raise TightliftError(
                 f"tightlift__moments holds format {version}, written by a newer tightlift than this one, "
                 f"which reads format {FORMAT_VERSION}. Upgrade both packages; nothing has been changed."
             )
-        if record is not None and checksum is not None:
-            stored[experiment_id][look] = StoredLook(parse(Record, json.loads(record)), round(count), checksum, version)
+        if kind != "look" or (checksum := checksums.get((key, look, generation))) is None:
+            continue
+        record = _record(detail)
+        if generation is None:
+            stored[key][look] = StoredLook(record, round(count), checksum, version)
+        elif first := stored[key].get(look):
+            additions = {**first.additions, int(generation): record}
+            stored[key][look] = replace(first, rows=first.rows + round(count), checksum=checksum, additions=additions)
     return dict(stored)
 
 
+@lru_cache(maxsize=1024)
+def _record(text: str) -> Record:
+    """Most of an experiment's looks have the same one."""
+    return parse(Record, json.loads(text))
+
+
 def read_looks(
-    warehouse: Warehouse, moments: str, wanted: Mapping[LookKey, StoredLook], part: str = EVERYTHING
+    warehouse: Warehouse,
+    moments: str,
+    wanted: Mapping[LookKey, StoredLook],
+    part: str = EVERYTHING,
+    held: Mapping[LookKey, Holdings] | None = None,
 ) -> Iterator[Look]:
     """The stored looks in `wanted`, in its order, whatever their format."""
     older = {key for key, each in wanted.items() if each.format_version == 1}
     sizes = format_1.read_sizes(warehouse, moments, sorted({experiment_id for experiment_id, _ in older}))
-    # A table that no run of this release has written to yet has no column for the period.
-    period = "period" if len(older) < len(wanted) else "cast(null as bigint)"
+    has_new_columns = len(older) < len(wanted) or any(each.additions for each in wanted.values())
+    period, generation = ("period", "generation") if has_new_columns else ("cast(null as bigint)",) * 2
     period = f"coalesce({period}, case when {format_1.OF_ONE_PERIOD} then 1 else {ALL_PERIODS} end)"
-    for key, rows in read_rows(warehouse, moments, {key: each.rows for key, each in wanted.items()}, part, period):
+    counts = {key: each.rows for key, each in wanted.items()}
+    for key, generations in read_rows(warehouse, moments, counts, part, period, f"coalesce({generation}, 0)"):
         if key in older:
-            rows.extend(format_1.entered_rows(sizes[key[0]], key[1]))
-        yield Look(*key, rows, wanted[key].record.reading.period_starts)
+            generations[0].extend(format_1.entered_rows(sizes[key[0]], key[1]))
+        own = (held or {}).get(key, Holdings())
+        looks = {
+            number: Look(
+                *key,
+                renamed(generations[number], own.renames[number]) if number in own.renames else generations[number],
+                wanted[key].record.reading.period_starts,
+            )
+            for number in {0, *own.later.values()}
+        }
+        for metric, number in own.later.items():
+            looks[0].hand_over(metric, looks[number])
+        yield looks[0]
 
 
 def read_rows(
-    warehouse: Warehouse, moments: str, sizes: Mapping[LookKey, int], part: str, period: str = "period"
-) -> Iterator[tuple[LookKey, list[StoredRow]]]:
-    """The rows of each look in `sizes`, in its order, a bounded number at a time."""
-    select = f"select experiment_id, look, {COLUMNS.format(period)} from {moments} as moments"
+    warehouse: Warehouse,
+    moments: str,
+    sizes: Mapping[LookKey, int],
+    part: str,
+    period: str = "period",
+    generation: str = "0",
+) -> Iterator[tuple[LookKey, dict[int, list[StoredRow]]]]:
+    """The rows of each look in `sizes`, by generation and in its order, a bounded number at a time."""
+    select = f"select experiment_id, look, {generation}, {COLUMNS.format(period)} from {moments} as moments"
     for batch in _batches(sizes):
-        rows: dict[LookKey, list[StoredRow]] = defaultdict(list)
+        rows: dict[LookKey, dict[int, list[StoredRow]]] = defaultdict(lambda: defaultdict(list))
         for row in warehouse.query(f"{select} where {part} and ({matching(warehouse, batch)})"):
-            rows[row[:2]].append(row[2:])
+            rows[row[:2]][row[2]].append(row[3:])
         for key in batch:
-            yield key, rows.pop(key, [])
+            yield key, rows.pop(key, defaultdict(list))
 
 
 def matching(warehouse: Warehouse, keys: Iterable[LookKey]) -> str:

@@ -13,13 +13,20 @@ from tightlift.catalogue.layout import RECENT
 from tightlift.config.experiments import Experiment
 from tightlift.config.parsing import parse
 from tightlift.config.settings import Settings
-from tightlift.history.definitions import metric_digests
+from tightlift.history import checking
+from tightlift.history.census import EXPOSURES
+from tightlift.history.definitions import project_digest
+from tightlift.history.generations import Holdings
+from tightlift.history.ledger import KeptState, Ledger
 from tightlift.history.look import Look
 from tightlift.history.reading import Shortfall
 from tightlift.history.records import StoredLook
+from tightlift.history.schedule import Past
 from tightlift.history.states import State
 from tightlift.history.store import EVERYTHING, read_looks, read_records
-from tightlift.project.logging_habits import ExposureDay, TimesOfDay
+from tightlift.project import counts
+from tightlift.project.counts import Census
+from tightlift.project.logging_habits import ExposureDay, reading_of
 from tightlift.warehouse import connect
 
 
@@ -33,6 +40,13 @@ class Published:
     state: State
     stored: StoredLook
     shortfall: Shortfall | None
+    holdings: Holdings
+
+    @property
+    def incomplete(self) -> set[str]:
+        """The metrics that were computed after some of their rows were gone."""
+        renames = self.holdings.renames.get(0, {})
+        return {renames.get(name, name) for name in self.stored.record.incomplete}
 
 
 class Project:
@@ -70,42 +84,88 @@ class Project:
 
     def usable_by_day(self, experiment: Experiment) -> Counter[int]:
         """The experiment's usable exposures, including those outside its dates."""
-        counts: Counter[int] = Counter()
+        by_day: Counter[int] = Counter()
         for row in self.exposures_of(experiment):
-            counts[row.exposed_day or 0] += row.usable
-        return +counts
+            by_day[row.exposed_day or 0] += row.usable
+        return +by_day
 
     def usable_days(self, experiment: Experiment) -> list[int]:
         """The days with a usable exposure, within the experiment's dates."""
         return sorted(day for day in self.usable_by_day(experiment) if not self.settings.dated or experiment.holds(day))
 
-    @cached_property
-    def unusable_events(self) -> dict[str, int]:
-        """By fact."""
-        return dict(self.read("sources", "fact, unusable_rows", "fact != ''"))
+    def key_of(self, experiment: Experiment) -> str:
+        """Its id after the engine's own lower(), which need not agree with Python's beyond ASCII."""
+        return min((row.experiment_key or "" for row in self.exposures_of(experiment)), default=experiment.id.lower())
+
+    def check_from(self, experiment: Experiment) -> int | None:
+        """The first day of the sources that this run counts for the experiment, if any."""
+        settings, past = self.settings, self.past.get(experiment.id, Past({}))
+        if experiment.past_limit or not settings.dated:
+            return None
+        reading = reading_of(settings, experiment, self.exposures_of(experiment), ())
+        met_from = [each.met_from_day for each in (reading, *([past.ledger.reading] if past.ledger else []))]
+        first_looks = (
+            [min(day for day, look in past.stored.items() if look.rows)]
+            if any(look.rows for look in past.stored.values())
+            else []
+        )
+        had = past.ledger.days.get(EXPOSURES, {}) if past.ledger else first_looks
+        days = [*filter(experiment.holds, [*self.usable_days(experiment), *had]), *filter(None, met_from)]
+        checked_as = checking.checked_as(settings, self._project_digest, experiment)
+        return checking.check_from(settings, experiment, checked_as, days, past.ledger, past.kept)
 
     @cached_property
-    def times_of_day(self) -> dict[str, TimesOfDay]:
-        """By fact."""
-        columns = ", ".join(field.name for field in fields(TimesOfDay))
-        return {fact: TimesOfDay(*counts) for fact, *counts in self.read("sources", f"fact, {columns}", "fact != ''")}
+    def _project_digest(self) -> str:
+        return project_digest(self.settings)
+
+    @cached_property
+    def census(self) -> Census:
+        return Census(self.read("census", counts.COLUMNS), self.settings.used_facts)
+
+    @cached_property
+    def past(self) -> dict[str, Past]:
+        """What earlier runs left of each experiment."""
+        existing, query = self.settings.this_run.existing, self.warehouse.query
+        ledgers, kept = {}, {}
+        checksums: dict[str, dict[int, float]] = defaultdict(dict)
+        if existing.kept_census:
+            for key, look, checksum, text in query(
+                f"select experiment_id, look, checksum, ledger from {existing.kept_census}"
+            ):
+                if text is None:
+                    checksums[key][look] = checksum
+                else:
+                    ledgers[key] = parse(Ledger, json.loads(text))
+        if existing.kept_units:
+            rows = query(f"select experiment_id, kept_state from {existing.kept_units} where kept_state is not null")
+            kept = {key: parse(KeptState, json.loads(text)) for key, text in rows}
+        return {key: Past(looks, ledgers.get(key), checksums[key], kept.get(key)) for key, looks in self.stored.items()}
+
+    @cached_property
+    def ledgers(self) -> dict[str, Ledger]:
+        """As this run leaves them."""
+        rows = self.read("schedule", "experiment_id, ledger", "ledger is not null")
+        return {key: parse(Ledger, json.loads(text)) for key, text in rows}
 
     @cached_property
     def stored(self) -> dict[str, dict[int, StoredLook]]:
         """Models upstream of the history see it as the last run left it."""
-        moments = self.name("moments") if "moments" in self._refs else self.settings.existing.moments
+        moments = self.name("moments") if "moments" in self._refs else self.settings.this_run.existing.moments
         return read_records(self.warehouse, moments) if moments else {}
 
     @cached_property
     def published(self) -> dict[str, list[Published]]:
         """Each experiment's looks, in order."""
         looks = defaultdict(list)
-        rows = self.read("schedule", "experiment_id, look, look_day, state, shortfall")
-        for experiment_id, look, day, state, lacks in sorted(rows):
+        rows = self.read("schedule", "experiment_id, look, look_day, state, shortfall, holdings")
+        for experiment_id, look, day, state, lacks, held in sorted(rows):
             stored = self.stored.get(experiment_id, {}).get(look)
             if stored is not None and stored.rows:
+                holdings = parse(Holdings, json.loads(held)) if held else Holdings()
                 looks[experiment_id].append(
-                    Published(experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks)))
+                    Published(
+                        experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks)), holdings
+                    )
                 )
         return dict(looks)
 
@@ -119,15 +179,13 @@ class Project:
         }
 
     def redefined(self, look: Published) -> set[str]:
-        """The metrics that a frozen look holds under another definition, or not at all."""
-        if look.state != "frozen":
-            return set()
-        return {name for name, now in self._metric_digests.items() if look.stored.record.metrics.get(name) != now}
-
-    @cached_property
-    def _metric_digests(self) -> dict[str, str]:
-        return metric_digests(self.settings)
+        """The metrics that a look holds under another definition or not at all, because their rows are gone."""
+        return set(look.holdings.lacking)
 
     def looks(self, wanted: Iterable[Published], part: str = EVERYTHING) -> Iterator[Look]:
-        stored = {(each.experiment_id, each.look): each.stored for each in wanted}
-        return read_looks(self.warehouse, self.name("moments"), stored, part)
+        looks = {(each.experiment_id, each.look): each for each in wanted}
+        stored, held = (
+            {key: each.stored for key, each in looks.items()},
+            {key: each.holdings for key, each in looks.items()},
+        )
+        return read_looks(self.warehouse, self.name("moments"), stored, part, held)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from tightlift.analysis.restating import as_features
@@ -49,13 +50,17 @@ def _rows(project: Project) -> Iterator[Row]:
 
 def _audits(settings: Settings, options: AaTests, experiment: Experiment, look: Look) -> Iterator[Audit]:
     control = match_label(experiment.control, look.counts())
-    for population, counted in settings.populations.items():
+    generations = dict.fromkeys(map(look.of_metric, experiment.metrics))
+    for (population, counted), own in product(settings.populations.items(), generations):
         metrics = {
             name: as_features(settings.metrics[name])
             for name in counted.metrics
-            if name in options.metrics and name in experiment.metrics and settings.metrics[name].is_from_moments
+            if name in options.metrics
+            and name in experiment.metrics
+            and look.of_metric(name) is own
+            and settings.metrics[name].is_from_moments
         }
-        buckets = look.folds(Slice(population, AA_SEGMENT)).by_arm.get(control or "", {})
+        buckets = own.folds(Slice(population, AA_SEGMENT)).by_arm.get(control or "", {})
         has_prediction = any(each.prediction for each in metrics.values())
         methods = {
             method.name: method.slopes
@@ -65,7 +70,7 @@ def _audits(settings: Settings, options: AaTests, experiment: Experiment, look: 
         }
         yield from run_aa_tests(
             {fold - 1: moments for fold, moments in buckets.items()},
-            look.sample(Slice(population)),
+            own.sample(Slice(population)),
             metrics,
             methods,
             splits=options.splits if metrics else 0,

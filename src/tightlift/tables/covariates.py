@@ -48,7 +48,18 @@ def _rows(project: Project) -> Iterator[Row]:
                 where = Slice(metric.population)
                 for treatment in sorted(arms.keys() - {control}) if metric.is_from_moments else []:
                     rows.extend(
-                        _steps(Question(settings, experiment, lessons, look, where, metric, control, treatment))
+                        _steps(
+                            Question(
+                                settings,
+                                experiment,
+                                lessons,
+                                look.of_metric(metric.name),
+                                where,
+                                metric,
+                                control,
+                                treatment,
+                            )
+                        )
                     )
         yield from ({**row, "experiment_id": experiment.id} for row in rows)
 

@@ -10,7 +10,7 @@ from tightlift.analysis.results import result_rows
 from tightlift.catalogue.layout import RECENT, RESULT_COLUMNS
 from tightlift.checks.validity import is_valid
 from tightlift.config.days import day_text
-from tightlift.config.settings import Existing
+from tightlift.config.settings import ThisRun
 from tightlift.history.definitions import digest
 from tightlift.project.inputs import Project, Published
 from tightlift.project.lessons import ProjectLessons
@@ -18,7 +18,7 @@ from tightlift.revision import revision
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {**RESULT_COLUMNS, "look": "bigint", "fingerprint": "text", "is_future": "boolean"}
-INCOMPLETE = "Some of this experiment's source data had expired; see expired_source in the diagnostics."
+INCOMPLETE = "Some of this metric's source data had expired; see expired_source in the diagnostics."
 
 
 def estimates(project: Project) -> Any:
@@ -28,28 +28,26 @@ def estimates(project: Project) -> Any:
 def _rows(project: Project) -> Iterator[Row]:
     settings, lessons, kept = project.settings, ProjectLessons(project), _kept(project)
     # The revision is in every fingerprint, so a change to the estimators reaches all stored looks.
-    of_settings = digest(revision(), replace(settings, as_of="", existing=Existing(), rebuild=False))
-    stale: list[tuple[Published, dict[str, Any], list[str]]] = []
+    of_settings = digest(revision(), replace(settings, this_run=ThisRun()))
+    stale: list[tuple[Published, dict[str, Any]]] = []
     for experiment_id, looks in project.published.items():
         if experiment_id == RECENT:
             continue
-        of_experiment = digest(of_settings, project.experiments[experiment_id], lessons.fingerprint(experiment_id))
-        has_expired = any(each.state == "frozen" for each in looks)
+        experiment = replace(project.experiments[experiment_id], check_from=None)
+        of_experiment = digest(of_settings, experiment, lessons.fingerprint(experiment_id))
         for each in looks:
-            cautions = [INCOMPLETE] if has_expired and each.state != "frozen" else []
-            cautions += [each.shortfall.note] if each.shortfall else []
             marker: dict[str, Any] = {
                 "experiment_id": experiment_id,
                 "look": each.look,
                 "as_of": day_text(each.day),
-                "fingerprint": digest(of_experiment, each.day, each.stored, cautions),
+                "fingerprint": digest(of_experiment, each.day, each.stored, each.shortfall, each.holdings),
             }
             yield marker | {"is_future": each.day > settings.today}
             if each.state == "due" or (experiment_id, each.look, marker["fingerprint"]) not in kept:
-                stale.append((each, marker, cautions))
+                stale.append((each, marker))
 
-    for (each, marker, cautions), look in zip(stale, project.looks([each for each, *_ in stale]), strict=True):
-        experiment = project.experiments[each.experiment_id]
+    for (each, marker), look in zip(stale, project.looks([each for each, _ in stale]), strict=True):
+        experiment, incomplete = project.experiments[each.experiment_id], each.incomplete
         for row in result_rows(
             settings,
             experiment,
@@ -57,14 +55,16 @@ def _rows(project: Project) -> Iterator[Row]:
             look,
             is_valid=is_valid(experiment, look),
             redefined=project.redefined(each),
-            cautions=cautions,
+            cautions=[each.shortfall.note] if each.shortfall else [],
             withholds_verdicts=bool(each.shortfall and each.shortfall.withholds_verdicts),
         ):
+            if row["metric"] in incomplete:
+                row["note"] = " ".join(filter(None, [INCOMPLETE, row["note"]]))
             yield {**row, **marker}
 
 
 def _kept(project: Project) -> set[tuple[Any, ...]]:
-    table = project.settings.existing.kept_estimates
+    table = project.settings.this_run.existing.kept_estimates
     return set(
         project.warehouse.query(f"select distinct experiment_id, look, fingerprint from {table}") if table else []
     )

@@ -26,6 +26,7 @@ SCHEMA: Schema = {
     "inference": "text",
     "alpha": "double",
     "primary_metric": "text",
+    "check_from": "bigint",
     "parsed": "text",
 }
 NO_ID = "(no id)"
@@ -65,9 +66,11 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         if settings.dated and experiment.opens_at is None:
             stray = last_stray_day(project.usable_by_day(experiment), project.stored.get(experiment.id, {}))
             experiment = replace(experiment, last_stray_day=stray)
-        yield replace(experiment, past_limit=_past_limit(project, experiment))
+        experiment = replace(experiment, past_limit=_past_limit(project, experiment))
+        yield replace(experiment, check_from=project.check_from(experiment))
     if settings.planning.audience is not None:
-        yield replace(read_experiment(settings, RECENT), control="control")
+        first_day = settings.today - settings.planning.days - settings.longest_lookback
+        yield replace(read_experiment(settings, RECENT), control="control", check_from=first_day)
 
 
 def _past_limit(project: Project, experiment: Experiment) -> str | None:
@@ -99,5 +102,6 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "inference": settings.inference,
         "alpha": experiment.alpha,
         "primary_metric": experiment.primary_metric,
+        "check_from": experiment.check_from,
         "parsed": json.dumps(asdict(experiment)),
     }

@@ -67,7 +67,7 @@ def _rows(project: Project) -> Iterator[Row]:
 
     wanted = {(key, number): size for key, number, size in sorted(sizes) if key in fitted}
     for key, rows in read_rows(warehouse, centred, wanted, ALL_UNITS):
-        look = Look(*key, rows)
+        look = Look(*key, rows[0])
         experiment = project.experiments[look.experiment_id]
         pending.extend(_jobs(settings, experiment, look, columns[look.experiment_id, look.number]))
         if len(pending) >= JOBS_AT_ONCE:

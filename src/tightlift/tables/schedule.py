@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment
-from tightlift.history import format_1
+from tightlift.history.generations import Holdings
 from tightlift.history.needs import skipped
-from tightlift.history.reading import Reading
-from tightlift.history.records import StoredLook
-from tightlift.history.schedule import Scheduler
+from tightlift.history.parts import Parts
 from tightlift.project.inputs import Project
-from tightlift.project.logging_habits import is_rolled_up, reading_of
+from tightlift.project.planner import Plan, Planner
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -26,17 +25,25 @@ SCHEMA: Schema = {
     "look_day": "bigint",
     "as_of": "text",
     "first_day": "bigint",
-    "active_since": "bigint",
+    "active_since": "bigint",  # The look exists only if a new unit came on this day or later.
     "opens_at": "bigint",
     "closes_at": "bigint",
     "state": "text",
     "reason": "text",
+    "generation": "bigint",
+    "batch": "bigint",
+    "slot": "bigint",
+    "part": "bigint",
     "wants_buckets": "boolean",
     "skipped_places": "text",
     "skipped_populations": "text",
-    "reading": "text",
     "record": "text",
+    "holdings": "text",
     "shortfall": "text",
+    "run_id": "text",
+    # These are of the whole experiment, and only its last look has them.
+    "work": "text",
+    "ledger": "text",
 }
 NEVER = 2**62  # This is further from 1970, in microseconds, than any timestamp.
 
@@ -46,47 +53,57 @@ def schedule(project: Project) -> Any:
 
 
 def _rows(project: Project) -> Iterator[Row]:
-    settings = project.settings
-    scheduler = Scheduler(settings, dict(project.read("sources", "clock, first_day", "clock != ''")))
-    daily_facts = [name for name, times in project.times_of_day.items() if is_rolled_up(settings.facts[name], times)]
+    planner, parts = Planner(project), Parts(project.settings)
     for number, experiment in enumerate(project.experiments.values()):
-        if experiment.past_limit:
-            continue
-        exposures = project.exposures_of(experiment)
-        reading = reading_of(settings, experiment, exposures, daily_facts)
-        places, populations = (f",{','.join(map(str, each))}," for each in skipped(settings, experiment))
-        of_experiment = {
-            "experiment_id": experiment.id,
-            # This is the engine's own lower(), which need not agree with Python's beyond ASCII.
-            "experiment_key": min((row.experiment_key or "" for row in exposures), default=experiment.id.lower()),
-            "experiment_number": number,
-            "opens_at": (settings.dated and experiment.opens_at) or -NEVER,
-            "closes_at": (settings.dated and experiment.closes_at) or NEVER,
-            "skipped_places": places,
-            "skipped_populations": populations,
-        }
-        stored, read_as = _stored(project, experiment, reading), json.dumps(asdict(reading))
-        for look in scheduler.looks(experiment, reading, project.usable_days(experiment), stored):
-            is_due = look.reason.state == "due"
-            yield {
-                **vars(look),
-                **of_experiment,
-                "as_of": day_text(look.look_day),
-                "state": look.reason.state,
-                "reason": look.reason.in_words,
-                "wants_buckets": look.record.has_buckets,
-                "reading": read_as if is_due else None,
-                "record": look.record.to_json() if is_due else None,
-                "shortfall": look.shortfall and json.dumps(asdict(look.shortfall)),
+        if not experiment.past_limit:
+            of_experiment = {
+                "experiment_id": experiment.id,
+                "experiment_number": number,
+                "run_id": project.settings.this_run.id,
             }
+            yield from (
+                {**row, **of_experiment} for row in _looks(project, experiment, planner.plan(experiment), parts)
+            )
 
 
-def _stored(project: Project, experiment: Experiment, reading: Reading) -> Mapping[int, StoredLook]:
-    stored, moments = project.stored.get(experiment.id, {}), project.settings.existing.moments
-    last = max((day for day, look in stored.items() if look.format_version == 1 and look.rows), default=None)
-    if last is None or moments is None or not reading.compares_rows:
-        return stored
-    sizes = format_1.read_sizes(project.warehouse, moments, [experiment.id])[experiment.id][last]
-    by_day = project.usable_by_day(experiment)
-    exposures = sum(count for day, count in by_day.items() if day <= last and experiment.holds(day))
-    return format_1.with_rows_compared(stored, has_repeats=exposures > sum(sizes.by_arm.values()))
+def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -> Iterator[Row]:
+    settings, work = project.settings, plan.work
+    arms = max((row.arms for row in project.exposures_of(experiment)), default=1)
+    is_idle_possible = settings.dated and experiment.end_date is None and plan.ledger is not None
+
+    @cache
+    def listed(metrics: tuple[str, ...]) -> list[str]:
+        return [f",{','.join(map(str, each))}," for each in skipped(settings, experiment, metrics)]
+
+    for look in plan.looks:
+        row: dict[str, Any] = {
+            "experiment_key": project.key_of(experiment),
+            "look": look.look,
+            "look_day": look.look_day,
+            "as_of": day_text(look.look_day),
+            "state": look.reason.state,
+            "reason": look.reason.in_words,
+            "holdings": None if look.holdings == Holdings() else json.dumps(asdict(look.holdings)),
+            "shortfall": look.shortfall and json.dumps(asdict(look.shortfall)),
+        }
+        if work and look.is_due:
+            batch = next(number for number, (_, last) in enumerate(work.batches) if look.look_day <= last)
+            row["skipped_places"], row["skipped_populations"] = listed(tuple(look.record.metrics))
+            row |= {
+                "first_day": work.first_day,
+                "active_since": look.look_day - settings.idle_days if is_idle_possible else plan.first_day,
+                "opens_at": (settings.dated and experiment.opens_at) or -NEVER,
+                "closes_at": (settings.dated and experiment.closes_at) or NEVER,
+                "generation": look.generation,
+                "batch": batch,
+                "slot": look.look_day - work.batches[batch][0],
+                "part": parts.next(arms),
+                "wants_buckets": look.record.has_buckets,
+                "record": look.record.to_json(),
+            }
+        if look is plan.looks[-1]:
+            row["work"] = work and json.dumps(
+                asdict(work) | asdict(plan.reading) | {"id": experiment.id, "entered_from": plan.first_day}
+            )
+            row["ledger"] = plan.ledger and json.dumps(asdict(plan.ledger))
+        yield row

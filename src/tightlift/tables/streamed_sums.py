@@ -5,20 +5,21 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass
 from importlib.util import find_spec
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from tightlift.catalogue.engines import DUCKDB
-from tightlift.catalogue.layout import GROUP_KEYS, PAIR_RADIX
+from tightlift.catalogue.layout import EACH_PART, GROUP_KEYS, PAIR_RADIX
 from tightlift.config.parsing import parse
 from tightlift.stats.moments import Array
 
 KEYS = ", ".join(GROUP_KEYS)
 NUMBERS_PER_BATCH = 4_000_000
 NO_ROWS = (
-    "select '' as population, '' as experiment_id, 0::bigint as look, 0 as period, '' as segment, '' as segment_value,"
-    " '' as variant, 0 as fold, 0 as slot, 0::double as amount where false"
+    "select '' as population, 0 as part, '' as experiment_id, 0::bigint as look, 0 as period, '' as segment,"
+    " '' as segment_value, '' as variant, 0 as fold, 0 as slot, 0::double as amount where false"
 )
 
 
@@ -34,16 +35,20 @@ class _Plan:
     in_sql: str
 
 
-def streamed_sums(session: Any, plans: Any) -> Any:
-    queries = [NO_ROWS]
-    for number, (text,) in enumerate(plans.fetchall()):
-        plan = parse(_Plan, json.loads(text))
+def streamed_sums(session: Any, plans: Any, schedule: Any) -> Any:
+    """Each part of the due looks is summed and put away before the next."""
+    session.execute(f"create or replace temp table tightlift_streamed as {NO_ROWS}")
+    parts = range((schedule.max("part").fetchall()[0][0] or 0) + 1)
+    for (text,), part in product(plans.fetchall(), parts):
+        plan = parse(_Plan, json.loads(text.replace(EACH_PART, str(part))))
         sums = plan.in_sql
         if find_spec("pyarrow"):
-            session.register(f"tightlift_streamed_{number}", _stream(session, plan))
-            sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_streamed_{number}"
-        queries.append(f"select {DUCKDB.quoted(plan.population)}, * from ({sums})")
-    return session.sql(" union all ".join(queries))
+            session.register("tightlift_part", _stream(session, plan))
+            sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_part"
+        session.execute(
+            f"insert into tightlift_streamed select {DUCKDB.quoted(plan.population)}, {part}, * from ({sums})"
+        )
+    return session.table("tightlift_streamed")
 
 
 class _Products:

@@ -38,17 +38,17 @@ class Warehouse(ABC):
         """SQL that stands for what `dbt.ref` returned."""
 
     @abstractmethod
-    def _table(self, schema: Schema, rows: list[Values]) -> Any: ...
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Any: ...
 
     def table(self, schema: Schema, rows: Iterable[Row]) -> Any:
         """What a Python model returns. Its types are the declared ones even if it is empty."""
         columns = [(name, _CONVERTERS[kind]) for name, kind in schema.items()]
         return self._table(
             schema,
-            [
+            (
                 tuple([None if (value := row.get(name)) is None else convert(value) for name, convert in columns])
                 for row in rows
-            ],
+            ),
         )
 
     def text(self, value: str) -> str:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, DUCKDB, SNOWFLAKE
 from tightlift.catalogue.layout import Schema
 from tightlift.warehouse.base import Values, Warehouse, spark_columns
 
+ROWS_AT_ONCE = 50_000
 PANDAS_TYPES = {"text": "string", "bigint": "Int64", "double": "Float64", "boolean": "boolean"}
 
 
@@ -38,9 +40,18 @@ class DuckDB(Warehouse):
     def name(self, ref: Any) -> str:
         return f"({ref.sql_query()})"
 
-    def _table(self, schema: Schema, rows: list[Values]) -> Any:
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
         casts = ", ".join(f"cast({name} as {kind}) as {name}" for name, kind in schema.items())
-        return self.session.from_df(_frame(schema, rows)).select(casts)
+        remaining, name = iter(rows), _view_name()
+        chunk = list(islice(remaining, ROWS_AT_ONCE))
+        if len(chunk) < ROWS_AT_ONCE:
+            return self.session.from_df(_frame(schema, chunk)).select(casts)
+        # A back-fill has too many rows to hold as Python objects, so they are handed to DuckDB as they come.
+        self.session.execute(f"create temp table {name} ({', '.join(f'{n} {kind}' for n, kind in schema.items())})")
+        while chunk:
+            self.session.from_df(_frame(schema, chunk)).select(casts).insert_into(name)
+            chunk = list(islice(remaining, ROWS_AT_ONCE))
+        return self.session.table(name)
 
 
 class PySpark(Warehouse):
@@ -54,8 +65,8 @@ class PySpark(Warehouse):
         ref.createOrReplaceTempView(name)
         return name
 
-    def _table(self, schema: Schema, rows: list[Values]) -> Any:
-        return self.session.createDataFrame(rows, spark_columns(schema))
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
+        return self.session.createDataFrame(list(rows), spark_columns(schema))
 
 
 class Snowpark(Warehouse):
@@ -67,7 +78,7 @@ class Snowpark(Warehouse):
     def name(self, ref: Any) -> str:
         return ref.table_name
 
-    def _table(self, schema: Schema, rows: list[Values]) -> Any:
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
         from snowflake.snowpark import types
 
         of_kind = {
@@ -77,7 +88,7 @@ class Snowpark(Warehouse):
             "boolean": types.BooleanType,
         }
         fields = [types.StructField(name, of_kind[kind]()) for name, kind in schema.items()]
-        return self.session.create_dataframe(rows, types.StructType(fields))
+        return self.session.create_dataframe(list(rows), types.StructType(fields))
 
 
 class BigFrames(Warehouse):
@@ -93,5 +104,5 @@ class BigFrames(Warehouse):
         structs = (", ".join(f"{value} as {name}" for value, name in zip(row, names, strict=True)) for row in rows)
         return f"select * from unnest([{', '.join(f'struct({each})' for each in structs)}])"
 
-    def _table(self, schema: Schema, rows: list[Values]) -> Any:
-        return self.session.read_pandas(_frame(schema, rows))
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
+        return self.session.read_pandas(_frame(schema, list(rows)))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from tightlift.catalogue.engines import POSTGRES, SPARK
 from tightlift.catalogue.layout import Schema
 from tightlift.warehouse.base import Values, Warehouse, spark_columns
 
-Table = tuple[Schema, list[Values]]
+Table = tuple[Schema, Iterable[Values]]
 
 CHARACTERS_PER_STATEMENT = 8_000_000
 
@@ -27,13 +27,13 @@ class ThroughSql(Warehouse):
     def name(self, ref: Any) -> str:
         return str(ref)
 
-    def _table(self, schema: Schema, rows: list[Values]) -> Table:
+    def _table(self, schema: Schema, rows: Iterable[Values]) -> Table:
         return schema, rows
 
     @abstractmethod
     def create_table(self, relation: str, table: Table) -> None: ...
 
-    def _json_arrays(self, schema: Schema, rows: list[Values]) -> Iterator[str]:
+    def _json_arrays(self, schema: Schema, rows: Iterable[Values]) -> Iterator[str]:
         """Literals, at least one. JSON keeps every digit of a double, and keeps text apart from SQL."""
         batch: list[str] = []
         size = 0

@@ -28,7 +28,7 @@
         {%- if only_due_looks %}
         where exists (
             select 1 from {{ schedule }} as due
-            where due.state = 'due' and {{ tightlift.same('due', 'checked', ['experiment_id', 'look']) }}
+            where due.part = (select max(part) from {{ schedule }}) and {{ tightlift.same('due', 'checked', ['experiment_id', 'look']) }}
         )
         {%- endif %}
     )

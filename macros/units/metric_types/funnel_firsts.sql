@@ -1,33 +1,45 @@
 {#- Each step keeps the units that took it no earlier than the step before, and when they first did. -#}
-{% macro funnel_totals(settings, facts, feature) %}
-    {% set kept = ['experiment_number', 'unit_id', 'exposed_at', 'met_at', 'closes_at', 'first_look_day', 'last_look_day'] %}
-    {% set steps, reached = feature.metric.steps, namespace(units='units') %}
-    {% for step in steps %}
-        {% set events, rivals = facts[step.fact], tightlift._rival_steps(settings, steps, loop.index0) %}
-        {% set sql %}
-            (
-                select min(events.happened_at) as step{{ loop.index0 }}_at {{ tightlift.also(kept, 'units') }}
-                from {{ tightlift.joined_events(
-                    settings, events, {}, reached.units, tightlift.user_sql(step.where), rivals.counts
-                ) }}
-                where {{ tightlift.in_span(events, feature) }}
-                {%- if not loop.first %}
-                    and {{ tightlift._after_step(events, loop.index0, again=step == loop.previtem) }}
-                {%- endif %}
-                {%- for condition in rivals.conditions %}
-                    and {{ condition }}
-                {%- endfor %}
-                group by units.{{ kept | join(', units.') }}
-            )
-        {% endset %}
-        {% set reached.units = sql %}
-        {% do kept.append('step' ~ loop.index0 ~ '_at') %}
-    {% endfor %}
+{% macro funnel_firsts(settings, facts, feature, due) %}
+    {% set carried = ['experiment_number', 'unit_id', 'exposed_at', 'met_at', 'kept_day', 'closes_at', 'last_look_day'] %}
+    {% set steps, name = feature.metric.steps, feature.alias ~ '_step' %}
+    with
+    {%- for step in steps %}
+        {%- set number = loop.index0 %}
+        {%- set events, rivals = facts[step.fact], tightlift._rival_steps(settings, steps, number) %}
+        {%- set reached = 'units' if loop.first else name ~ (number - 1) %}
+        {%- set unread = tightlift.not_yet_kept(feature, due) %}
+    {{ name }}{{ number }} as (
+        select min(happened_at) as step{{ number }}_at {{ tightlift.also(carried) }}
+        from (
+            select events.happened_at {{ tightlift.also(carried, 'units') }}
+            from {{ tightlift.joined_events(settings, events, {}, reached, tightlift.user_sql(step.where), rivals.counts) }}
+            where {{ tightlift.in_span(events, feature) }} {{ unread }}
+            {%- if not loop.first %}
+                and {{ tightlift._after_step(events, number, again=step == loop.previtem) }}
+            {%- endif %}
+            {%- for condition in rivals.conditions %}
+                and {{ condition }}
+            {%- endfor %}
+            {%- if unread %}
+            union all
+            select kept.happened_at {{ tightlift.also(carried, 'units') }}
+            from {{ reached }} as units
+            inner join kept on {{ tightlift.same('units', 'kept', ['experiment_number', 'unit_id']) }}
+            where kept.place = {{ feature.place }} and kept.item = '{{ number }}'
+            {%- endif %}
+        ) as taken
+        group by {{ carried | join(', ') }}
+    ){{ ',' if not loop.last }}
+        {%- do carried.append('step' ~ number ~ '_at') %}
+    {%- endfor %}
+    {%- for step in steps %}
     select
-        units.experiment_number, units.unit_id,
-        {{ tightlift.first_seen(tightlift.day_of(tightlift._reached_at(steps | length))) }} as on_day,
-        1 as {{ feature.alias }}
-    from {{ reached.units }} as units
+        experiment_number, unit_id, {{ tightlift.text_literal(loop.index0) }} as item,
+        {{ tightlift.day_of(tightlift._reached_at(loop.index)) }} as on_day, step{{ loop.index0 }}_at as happened_at,
+        {{ 'true' if loop.last else 'false' }} as is_counted
+    from {{ name }}{{ loop.index0 }} as units
+    {{ 'union all' if not loop.last }}
+    {%- endfor %}
 {% endmacro %}
 
 

@@ -1,0 +1,122 @@
+{#- The first and last day that this run counts. The first is none where no experiment is checked. -#}
+{% macro checked_days() %}
+    {% set experiments = ref('int_tightlift__experiments') %}
+    {% if not tightlift.is_building() %}
+        {{ return((none, none)) }}
+    {% endif %}
+    {% set first, as_of = run_query('select min(check_from) as first_day, max(as_of) as as_of from ' ~ experiments).rows[0] %}
+    {% if first is none %}
+        {{ return((none, none)) }}
+    {% endif %}
+    {% set last = modules.datetime.date.fromisoformat((as_of | string)[:10]) - modules.datetime.date(1970, 1, 1) %}
+    {{ return((first | int, last.days)) }}
+{% endmacro %}
+
+
+{#- Rows of the census from `rows`, a query with experiment_key and on_day, and aggregates over it by measure. -#}
+{% macro _census_rows(name, rows, measures) %}
+    {% set aggregates, names = {}, [] %}
+    {% for measure, sql in measures.items() %}
+        {% do aggregates.update({loop.index: sql}) %}
+        {% do names.append([loop.index, measure]) %}
+    {% endfor %}
+    select {{ tightlift.text_literal(name) }} as source_name, amounts.experiment_key, amounts.on_day, named.measure, amounts.amount
+    from ({{ tightlift.long_aggregates('(' ~ rows ~ ') as counted', ['experiment_key', 'on_day'], aggregates) }}) as amounts
+    inner join ({{ tightlift.literal_rows(['slot', 'measure'], names) }}) as named on amounts.slot = named.slot
+{% endmacro %}
+
+
+{#- A number from 1 to 2 that stands for these values. A checksum weights each row by it, so that moving a value shows. -#}
+{% macro _weight(expressions) %}
+    {{ return('(1 + ' ~ tightlift.double('mod(' ~ tightlift.row_hash(expressions) ~ ', 1000003)') ~ ' / 1000003)') }}
+{% endmacro %}
+
+
+{#- Its terms are never negative, so none cancel, and yet a change of sign or to NULL changes it. -#}
+{% macro _checksum(value) %}
+    {{ return('sum(row_weight * (abs(' ~ value ~ ') + ' ~ value ~ ' / 2 + 1e-9))') }}
+{% endmacro %}
+
+
+{% macro exposures_census(settings, first, last) %}
+    {% set columns, measures = [], {'rows': 'count(*)', 'units': 'sum(row_weight)'} %}
+    {% for name in settings.labels %}
+        {% do columns.append(tightlift._weight(['unit_id', 'exposed_at', 'variant', 'label' ~ loop.index]) ~ ' as label' ~ loop.index) %}
+        {% do measures.update({local_md5('label' ~ name)[:10]: 'sum(label' ~ loop.index ~ ')'}) %}
+    {% endfor %}
+    {% for feature in settings.features.values() if not feature.from_events %}
+        {% set metric = feature.get('metric') %}
+        {% set meaning = [metric.type, metric.value, metric.value_sql, metric.where] if metric else feature.column %}
+        {% do columns.append(feature.alias) %}
+        {% do measures.update({local_md5(meaning | string)[:10]: tightlift._checksum(feature.alias)}) %}
+    {% endfor %}
+    {% set rows %}
+        select
+            lower(experiment_id) as experiment_key, exposed_day as on_day,
+            {{ tightlift._weight(tightlift.identifying_columns(settings.assignments)) }} as row_weight {{ tightlift.also(columns) }}
+        from {{ ref('stg_tightlift__exposures') }}
+        where
+            {{ '1 = 0' if first is none else 'exposed_day between ' ~ first ~ ' and ' ~ last }}
+            and {{ tightlift.all_present(['experiment_id'] + tightlift.identifying_columns(settings.assignments)) }}
+    {% endset %}
+    {{ tightlift._census_rows('(exposures)', rows, measures) }}
+
+    {% set table = tightlift.open_table(settings.assignments) %}
+    {% set time = tightlift.time_column(table, settings.assignments.timestamp, settings.assignments.key ~ '.timestamp') %}
+    {% set whole_table %}
+        select {{ tightlift.text_literal('') }} as experiment_key, {{ tightlift.day_of(time.micros) }} as on_day
+        from {{ table.relation }} where {{ tightlift.roughly_between(time, first, last) }}
+    {% endset %}
+    union all
+    {{ tightlift._census_rows('(assignments)', whole_table, {'rows': 'count(*)'}) }}
+{% endmacro %}
+
+
+{#- Rows are counted before the fact's `where`, so that editing it is not mistaken for a change in the table. -#}
+{% macro fact_census(settings, fact, first, last) %}
+    {% set table = tightlift.open_table(fact) %}
+    {% set id, wanted = tightlift.id_column(table, fact.unit, fact.key ~ '.unit').sql, tightlift.user_sql(fact.where) %}
+    {% set time = tightlift.time_column(table, fact.timestamp, fact.key ~ '.timestamp') if fact.timed else none %}
+    {% set identity = [id, time.micros] if time else [id] %}
+    {% set columns = {
+        'experiment_key': tightlift.text_literal(''),
+        'on_day': tightlift.day_of(time.micros) if time else 'cast(0 as bigint)',
+        'row_weight': tightlift._weight(identity),
+        'is_unusable': '(' ~ wanted ~ ' and not (' ~ tightlift.all_present(identity) ~ '))',
+    } %}
+    {% set measures = {'rows': 'count(*)', 'unusable': 'count(case when is_unusable then 1 end)'} %}
+
+    {% if time and time.kind != 'date' %}
+        {% set hour = tightlift.micros_in(1 / 24) %}
+        {% do columns.update({'time_of_day': 'case when ' ~ wanted ~ ' then mod(' ~ time.micros ~ ', ' ~ 24 * hour ~ ') end'}) %}
+        {% do measures.update({
+            'stamped': 'count(time_of_day)', 'earliest': 'min(time_of_day)', 'latest': 'max(time_of_day)',
+            'at_midnight': 'count(case when time_of_day = 0 then 1 end)',
+            'an_hour_before': 'count(case when time_of_day = ' ~ 23 * hour ~ ' then 1 end)',
+            'on_the_hour': 'count(case when mod(time_of_day, ' ~ hour ~ ') = 0 then 1 end)',
+        }) %}
+    {% endif %}
+
+    {% for metric in settings.features.values() | selectattr('from_events') | map(attribute='metric') %}
+        {% for step in metric.steps or [metric] if step.fact == fact.name %}
+            {% set is_counted = metric.value is none and metric.value_sql is none %}
+            {% set is_distinct = not is_counted and tightlift._type_of(metric).firsts_macro %}
+            {% set key = local_md5([fact.unit, fact.where, step.where, metric.value, metric.value_sql, is_distinct] | string)[:10] %}
+            {% set value = '1' if is_counted
+                else tightlift._weight(identity + [tightlift.distinct_value(table, metric)]) if is_distinct
+                else tightlift.metric_number(table, metric) %}
+            {% set holds = wanted ~ ' and ' ~ tightlift.user_sql(step.where) %}
+            {% do columns.update({'v' ~ key: 'case when ' ~ holds ~ ' then ' ~ tightlift.double(value) ~ ' else -1e-9 end'}) %}
+            {% do measures.update({key: tightlift._checksum('v' ~ key)}) %}
+            {% do measures.update({} if is_counted or is_distinct else {'nulls ' ~ key: 'count(*) - count(v' ~ key ~ ')'}) %}
+        {% endfor %}
+    {% endfor %}
+
+    {% set rows %}
+        select {{ tightlift.select_list(columns) }} from {{ table.relation }}
+        {%- if time %}
+        where {{ tightlift.roughly_between(time, first, last) }} or {{ time.sql }} is null
+        {%- endif %}
+    {% endset %}
+    {{ tightlift._census_rows(fact.name, rows, measures) }}
+{% endmacro %}

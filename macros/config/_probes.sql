@@ -1,0 +1,31 @@
+{#-
+    A query for each piece of the user's SQL. Naming every input here also makes the settings depend on them all, so
+    that a selection which starts from any of the user's tables takes in the whole package.
+-#}
+{% macro _probes(settings) %}
+    {% set assignments, pieces, probes = settings.assignments, [], {} %}
+    {% for spec in [settings.experiments, settings.history] if spec is not none %}
+        {% do tightlift.relation_of(spec) %}
+    {% endfor %}
+    {% set audience = [settings.facts[settings.planning.audience]] if settings.planning.audience else [] %}
+    {% for spec in ([assignments] if assignments.name else []) + tightlift.used_facts(settings).values() | list + audience %}
+        {% do pieces.append((spec, spec.key ~ '.where', spec.where, true)) %}
+    {% endfor %}
+    {% for metric in settings.features.values() | selectattr('metric', 'defined') | map(attribute='metric') %}
+        {% for step in metric.steps or [metric] %}
+            {% set spec = settings.facts[step.fact] if step.fact else assignments %}
+            {% set key = metric.key ~ ('.steps[' ~ loop.index0 ~ ']' if metric.steps else '') %}
+            {% do pieces.extend([(spec, key ~ '.where', step.where, true), (spec, key ~ '.value_sql', metric.value_sql, false)]) %}
+        {% endfor %}
+    {% endfor %}
+
+    {% for spec, key, sql, is_condition in pieces %}
+        {% set relation = tightlift.relation_of(spec) %}
+        {% if sql is not none and not relation.is_cte %}
+            {% set tried = 'case when ' ~ tightlift.user_sql(sql) ~ ' then 1 end' if is_condition else tightlift.user_sql(sql) %}
+            {% set query = 'select count(' ~ tried ~ ') from ' ~ relation ~ ' where 1 = 0' %}
+            {% do probes.setdefault(query, {'key': key, 'sql': query}) %}
+        {% endif %}
+    {% endfor %}
+    {{ return(probes.values() | list) }}
+{% endmacro %}

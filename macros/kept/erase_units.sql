@@ -1,0 +1,34 @@
+{#- Removes these ids from every table of the package: dbt run-operation tightlift.erase_units --args '{ids: [17, 42]}' -#}
+{% macro erase_units(ids) %}
+    {% if ids is mapping or (ids is sequence and not ids) %}
+        {% do tightlift._refuse('erase_units', 'needs `ids`, a list of unit ids.') %}
+    {% endif %}
+    {% set literals = [] %}
+    {% for id in (ids if ids is sequence and ids is not string else [ids]) %}
+        {% do literals.append(tightlift.text_literal(id | string)) %}
+    {% endfor %}
+    {% set listed = '(' ~ literals | join(', ') ~ ')' %}
+
+    {% for node in graph.nodes.values() if node.package_name == 'tightlift' and node.resource_type == 'model' %}
+        {% set relation = adapter.get_relation(node.database, node.schema, node.alias) %}
+        {% set columns = tightlift.column_names(relation) if relation and not relation.is_view else [] %}
+        {% set holds_id = none %}
+        {% if 'unit_id' in columns %}
+            {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed %}
+        {% elif 'other_feature' in columns %}
+            {% set holds_id = "statistic = 'dominant_unit' and other_feature in " ~ listed %}
+        {% elif 'check_name' in columns %}
+            {% set quoted = [] %}
+            {% for literal in literals %}
+                {% set pattern = tightlift.text_literal("id '") ~ ' || ' ~ literal ~ ' || ' ~ tightlift.text_literal("' holds") %}
+                {% do quoted.append('replace(message, ' ~ pattern ~ ", '') != message") %}
+            {% endfor %}
+            {% set holds_id = "check_name = 'dominant_unit' and (" ~ quoted | join(' or ') ~ ')' %}
+        {% endif %}
+        {% set count = run_query('select count(*) as found from ' ~ relation ~ ' where ' ~ holds_id).rows[0][0] if holds_id else 0 %}
+        {% if count %}
+            {% do tightlift.delete_rows(relation, holds_id, is_history=node.name == 'tightlift__moments') %}
+            {% do log('tightlift: erased ' ~ count ~ ' rows of ' ~ node.name, info=true) %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}

@@ -1,0 +1,67 @@
+{#- A model that writes history first makes sure that everything it reads is of one run, with today's vars. -#}
+{% macro require_one_run(stamped=[]) %}
+    {% set settings, schedule = ref('stg_tightlift__settings'), ref('int_tightlift__schedule') %}
+    {% if not tightlift.is_building() or settings.limit == 0 %}
+        {{ return('') }}
+    {% endif %}
+    {% do tightlift._require_no_gap() %}
+
+    {% set stamps = ['select run_id from ' ~ schedule] %}
+    {% for relation in stamped %}
+        {% do stamps.append('select detail as run_id from ' ~ relation ~ " where statistic = 'run'") %}
+    {% endfor %}
+    {% set digest, home, others = run_query(
+        'select given.vars_digest, given.home, count(stamps.run_id) as other_runs from ' ~ settings ~ ' as given left join (select distinct run_id from ('
+        ~ stamps | join(' union all ') ~ ') as every_stamp) as stamps on given.run_id != stamps.run_id group by given.vars_digest, given.home'
+    ).rows[0] %}
+    {% if home != tightlift.home_of_history() %}
+        {% do tightlift._refuse_selection('its inputs were made for the history in ' ~ home) %}
+    {% elif digest != tightlift.settings_digest(tightlift.settings()) %}
+        {% do tightlift._refuse_selection('its inputs were made with other vars') %}
+    {% elif others > 0 %}
+        {% do tightlift._refuse_selection('its inputs are of different runs') %}
+    {% endif %}
+    {{ return('') }}
+{% endmacro %}
+
+
+{#- A row by which require_one_run tells that a table is newer than the settings. -#}
+{% macro run_stamp() %}
+    select {{ tightlift.stored_row('run', 'null', experiment_id=tightlift.text_literal(''), look='cast(0 as bigint)', detail='run_id') }}
+    from {{ ref('stg_tightlift__settings') }}
+{% endmacro %}
+
+
+{#- Kept totals move on at the end of a run. Adding that run's events to them again would count those twice. -#}
+{% macro require_unused_schedule(kept) %}
+    {% set settings = ref('stg_tightlift__settings') %}
+    {% for relation in [kept and kept.relation, tightlift.stored_relation('int_tightlift__kept_census')] if relation %}
+        {% if tightlift.may_have_rows(relation, 'run_id is not null and run_id in (select run_id from ' ~ settings ~ ')') %}
+            {% do tightlift._refuse_selection('the schedule that it would follow has already been carried out') %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}
+
+
+{#- Every model of the package that lies between a selected one and this one must be selected too. -#}
+{% macro _require_no_gap() %}
+    {% set left_out = [] %}
+    {% set upstream = [model.unique_id] %}
+    {% for _ in graph.nodes if loop.index <= upstream | length %}
+        {% set name = upstream[loop.index0] %}
+        {% for parent in graph.nodes[name].depends_on.nodes if parent.startswith('model.tightlift.') %}
+            {% do upstream.extend([] if parent in upstream else [parent]) %}
+            {% do left_out.extend([name] if parent in selected_resources and name not in selected_resources else []) %}
+        {% endfor %}
+    {% endfor %}
+    {% if left_out %}
+        {% do tightlift._refuse_selection('the selection leaves out ' ~ graph.nodes[left_out[0]].name) %}
+    {% endif %}
+{% endmacro %}
+
+
+{% macro _refuse_selection(reason) %}
+    {% do tightlift._refuse(
+        model.name, 'is not built, because ' ~ reason ~ '. No history has been changed. Add `tag:tightlift` to the selection.'
+    ) %}
+{% endmacro %}

@@ -1,0 +1,38 @@
+{#- A table that an earlier run left, or none. It is downstream of its readers, so a ref() to it would be a cycle. -#}
+{% macro stored_relation(name) %}
+    {% set node = graph.nodes.get('model.tightlift.' ~ name) if tightlift.is_building() else none %}
+    {% if not node %}
+        {{ return(none) }}
+    {% endif %}
+    {#- A run that was killed in the middle of a swap leaves the table under its other name. -#}
+    {{ return(
+        adapter.get_relation(node.database, node.schema, node.alias)
+        or adapter.get_relation(node.database, node.schema, node.alias ~ '__old')
+    ) }}
+{% endmacro %}
+
+
+{% macro home_of_history() %}
+    {{ return(graph.nodes['model.tightlift.tightlift__moments'].relation_name if execute else '') }}
+{% endmacro %}
+
+
+{#- The kept units, with the kind of each column, or none. -#}
+{% macro open_kept_units() %}
+    {% set relation = tightlift.stored_relation('int_tightlift__kept_units') %}
+    {% if relation is none %}
+        {{ return(none) }}
+    {% endif %}
+    {% set kinds = {} %}
+    {% for column in adapter.get_columns_in_relation(relation) %}
+        {% do kinds.update({column.name | lower: tightlift.column_kind(column.dtype | lower)}) %}
+    {% endfor %}
+    {{ return({'relation': relation, 'kinds': kinds}) }}
+{% endmacro %}
+
+
+{#- The SQL type of the unit ids in one of the package's models. -#}
+{% macro id_type_of(model_name) %}
+    {% set kind = tightlift.find_column(tightlift.open_table({'model': model_name, 'key': model_name}), 'unit_id', model_name).kind %}
+    {{ return('bigint' if kind == 'integer' else dbt.type_string()) }}
+{% endmacro %}

@@ -1,0 +1,82 @@
+{#- A model's SQL may be several queries with this line between them. Each adds its rows to the same table. -#}
+{% macro next_batch() %}
+    {{ return('\n-- tightlift: the next batch\n') }}
+{% endmacro %}
+
+
+{#- A query that holds this is run once for each part of the due looks, with that part's number in its place. -#}
+{% macro each_part() %}
+    {% do ref('int_tightlift__schedule') %}
+    {{ return(tightlift._catalogue().each_part) }}
+{% endmacro %}
+
+
+{% macro _steps(sql) %}
+    {% set steps = sql.split(tightlift.next_batch()) %}
+    {% if tightlift._catalogue().each_part not in sql %}
+        {{ return(steps) }}
+    {% endif %}
+    {% set last = run_query('select max(part) as last_part from ' ~ ref('int_tightlift__schedule')).rows[0][0] %}
+    {% set parts = [] %}
+    {% for part in range((last or 0) | int + 1) %}
+        {% do parts.append(sql.replace(tightlift.each_part(), part | string)) %}
+    {% endfor %}
+    {{ return(parts) }}
+{% endmacro %}
+
+
+{#- Builds a table that does not exist yet, a step at a time, so that no statement needs much memory. -#}
+{% macro _build_in_steps(relation, sql, is_history=false) %}
+    {% set steps = tightlift._steps(sql) %}
+    {% for step in steps %}
+        {% if steps | length > 1 %}
+            {% do log('tightlift: ' ~ model.name ~ ', batch ' ~ loop.index ~ ' of ' ~ loop.length, info=true) %}
+        {% endif %}
+        {% call statement('main') %}
+            {%- if not loop.first -%}
+                insert into {{ relation }} {{ step }}
+            {%- else -%}
+                {{ tightlift.create_history(relation, step) if is_history else get_create_table_as_sql(false, relation, step) }}
+            {%- endif -%}
+        {% endcall %}
+    {% endfor %}
+{% endmacro %}
+
+
+{#- A working table that is built in steps. A later batch may read the rows of the earlier ones. -#}
+{% materialization tightlift_steps, default %}
+    {% set relation = this.incorporate(type='table') %}
+    {{ run_hooks(pre_hooks, inside_transaction=false) }}
+    {{ run_hooks(pre_hooks, inside_transaction=true) }}
+    {% do drop_relation_if_exists(load_cached_relation(this)) %}
+    {% do tightlift._build_in_steps(relation, sql) %}
+    {% do tightlift._finish_table(relation, revoke=false) %}
+    {{ return({'relations': [relation]}) }}
+{% endmaterialization %}
+
+
+{% macro _finish_table(relation, revoke) %}
+    {{ run_hooks(post_hooks, inside_transaction=true) }}
+    {% do apply_grants(relation, config.get('grants'), should_revoke=revoke) %}
+    {% do persist_docs(relation, model) %}
+    {% do adapter.commit() %}
+    {{ run_hooks(post_hooks, inside_transaction=false) }}
+{% endmacro %}
+
+
+{#- A `+materialized` over all models in the user's project would otherwise take the place of the package's own. -#}
+{% macro materialize_as(name) %}
+    {% do config(materialized=name) %}
+    {% if execute and model.config.materialized != name %}
+        {% do tightlift._refuse(
+            model.name, "holds history or is built in batches, but dbt_project.yml makes it a " ~ model.config.materialized
+            ~ ". Move that +materialized under your own project's name."
+        ) %}
+    {% endif %}
+    {{ return('') }}
+{% endmacro %}
+
+
+{% macro keep_as_history() %}
+    {{ return(tightlift.materialize_as('tightlift_history')) }}
+{% endmacro %}

@@ -1,0 +1,191 @@
+{#-
+    Each unit's totals at a run of consecutive looks, in a column for each look. A batch starts from the totals of the
+    batch before it, or from the kept ones, and so reads only its own days' events and the look-back of its new units.
+-#}
+{% macro totals_batch(settings, facts, due, batch) %}
+    {% set spans, settled, unsettled = [[-1, 0, 0, 0, 0, 0]], [], [] %}
+    {% for each in due if batch < each.batches | length %}
+        {% set first, last = each.batches[batch] %}
+        {% set after = each.batches[batch - 1][1] if batch else -1 %}
+        {% set settled_day = each.kept_day if each.is_settled else -1 %}
+        {% do spans.append([each.number, first, last, after, settled_day, each.closes_at or 2 ** 62]) %}
+        {% set from_day = [after, settled_day] | max + 1 %}
+        {% do settled.extend([from_day, last] if from_day else []) %}
+        {% set entered_from = each.met_from_day or from_day or each.entered_from %}
+        {% do unsettled.extend([entered_from - settings.longest_lookback, last]) %}
+    {% endfor %}
+    {% set carried, summed = tightlift.columns_of_totals(settings), tightlift.summed_features(settings) %}
+    {% set seen = [] %}
+    {% for fact in tightlift.used_facts(settings).values() %}
+        {% do seen.append(tightlift.seen_column(fact)) %}
+    {% endfor %}
+
+    with spans as (
+        {{ tightlift.literal_rows(
+            ['experiment_number', 'first_look_day', 'last_look_day', 'after_day', 'settled_day', 'closes_at'], spans
+        ) }}
+    ),
+
+    {#- The totals that a unit starts with hold all its events up to from_day. With none, all its events are read. #}
+    started as (
+        select
+            spans.first_look_day, spans.last_look_day, spans.closes_at, true as is_first_batch,
+            case when given.kept_day is not null and spans.settled_day >= 0 then spans.settled_day end as from_day
+            {{ tightlift.also(carried + seen + summed | map(attribute='alias') | list, 'given') }}
+        from {{ ref('int_tightlift__units') }} as given
+        inner join spans on given.experiment_number = spans.experiment_number
+        where given.exposed_day > spans.after_day and given.exposed_day <= spans.last_look_day
+        {%- if batch %}
+        union all
+        select
+            spans.first_look_day, spans.last_look_day, spans.closes_at, false as is_first_batch,
+            greatest(spans.after_day, case when given.kept_day is not null then spans.settled_day else -1 end) as from_day
+            {{ tightlift.also(carried + seen, 'given') }}
+            {%- for feature in summed %},
+            given.{{ tightlift.slot_columns(feature, due)[-1] }} as {{ feature.alias }}
+            {%- endfor %}
+        from {{ this }} as given
+        inner join spans on given.experiment_number = spans.experiment_number
+        where given.batch = {{ batch - 1 }}
+        {%- endif %}
+    )
+
+    {%- set columns, joined = {}, [] %}
+    {%- for name, events in facts.items() %}
+        {%- set fact = settings.facts[name] %}
+        {%- set own = summed | selectattr('metric.fact', 'eq', name) | list %}
+        {%- do joined.append(fact.alias) %}
+        {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
+        {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
+        {%- for feature in own %}
+            {%- for column in tightlift.slot_columns(feature, due) %}
+                {%- set total = 'coalesce(units.' ~ feature.alias ~ ', 0) + coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)' %}
+                {%- do columns.update({column: tightlift._as_stored(settings, total)}) %}
+            {%- endfor %}
+        {%- endfor %},
+
+    {{ fact.alias }} as (
+        {%- if not events.timed %}
+        {{ tightlift._sums(settings, events, own, due, 'units.is_first_batch') }}
+        {%- else %}
+        {{ tightlift._sums(settings, tightlift.between_days(events, unsettled), own, due, 'units.from_day is null') }}
+        {%- if settled %}
+        union all
+        {{ tightlift._sums(settings, tightlift.between_days(events, settled), own, due, 'events.happened_day > units.from_day', reads_look_back=false) }}
+        {%- endif %}
+        {%- endif %}
+    )
+    {%- endfor %}
+
+    {%- if tightlift.firsts_features(settings) %}
+    {%- do joined.append('counted_firsts') %},
+
+    counted_firsts as (
+        select firsts.experiment_number, firsts.unit_id
+        {%- for feature in tightlift.firsts_features(settings) %}
+            {%- for column in tightlift.slot_columns(feature, due) %},
+            count(
+                case when firsts.place = {{ feature.place }}
+                {%- if tightlift.grows_by_look(feature) %} and firsts.on_day <= spans.first_look_day + {{ loop.index0 }}{% endif %} then 1 end
+            ) as {{ column }}
+                {%- do columns.update({column: tightlift._as_stored(settings, 'coalesce(counted_firsts.' ~ column ~ ', 0)')}) %}
+            {%- endfor %}
+        {%- endfor %}
+        from {{ ref('int_tightlift__firsts') }} as firsts
+        inner join spans on firsts.experiment_number = spans.experiment_number
+        where firsts.is_counted
+        group by firsts.experiment_number, firsts.unit_id
+    )
+    {%- endif %}
+
+    select cast({{ batch }} as integer) as batch {{ tightlift.also(carried, 'units') }}, {{ tightlift.select_list(columns) }}
+    from started as units
+    {%- for name in joined %}
+    left join {{ name }} on {{ tightlift.same('units', name, ['experiment_number', 'unit_id']) }}
+    {%- endfor %}
+{% endmacro %}
+
+
+{#- Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. -#}
+{% macro _sums(settings, events, features, due, condition, reads_look_back=true) %}
+    {% set amounts, columns, sums = {}, {}, [] %}
+    {% for feature in features %}
+        {% set amount = tightlift._event_amount(events.table, feature.metric) %}
+        {% set name = amounts.setdefault(amount, 'amount' ~ amounts | length) %}
+        {% do columns.update({name: amount}) %}
+        {% set wanted = tightlift.in_span(events, feature) ~ tightlift.not_yet_kept(feature, due | rejectattr('is_settled') | list) %}
+        {% for column in tightlift.slot_columns(feature, due) %}
+            {% set by_then = '' if loop.last else 'events.happened_day <= units.first_look_day + ' ~ loop.index0 ~ ' and ' %}
+            {% set total = 'sum(case when ' ~ by_then ~ wanted ~ ' then events.' ~ name ~ ' end)' %}
+            {% do sums.append((total if reads_look_back or feature.span == 'during' else tightlift.double('null')) ~ ' as ' ~ column) %}
+        {% endfor %}
+    {% endfor %}
+    select units.experiment_number, units.unit_id, min(events.happened_day) as first_day {{ tightlift.also(sums) }}
+    from {{ tightlift.joined_events(settings, events, columns, 'started') }}
+    where {{ condition }}
+    group by units.experiment_number, units.unit_id
+{% endmacro %}
+
+
+{% macro _event_amount(table, metric) %}
+    {% set amount = tightlift.metric_number(table, metric) if metric.value or metric.value_sql else tightlift.double(1) %}
+    {% set amount = 'abs(' ~ amount ~ ')' if tightlift._type_of(metric).is_yes_or_no and (metric.value or metric.value_sql) else amount %}
+    {{ return(amount if metric.where is none else 'case when ' ~ tightlift.user_sql(metric.where) ~ ' then ' ~ amount ~ ' end') }}
+{% endmacro %}
+
+
+{#- A further condition that leaves out the events which a feature's kept total already holds. -#}
+{% macro not_yet_kept(feature, due) %}
+    {% set numbers = [] %}
+    {% for experiment in due if feature.alias in experiment.kept_columns %}
+        {% do numbers.append(experiment.number) %}
+    {% endfor %}
+    {% set is_kept = 'units.experiment_number in (' ~ numbers | join(', ') ~ ') and events.happened_day <= coalesce(units.kept_day, -1)' %}
+    {{ return(' and not (' ~ is_kept ~ ')' if numbers else '') }}
+{% endmacro %}
+
+
+{#- A NULL takes no room, which lets a row hold more totals than the engine's limit while most of them are zero. -#}
+{% macro _as_stored(settings, total) %}
+    {% set is_too_wide = settings.features | length > tightlift.engine().widest_table %}
+    {{ return(tightlift.double('nullif(' ~ total ~ ', 0)' if is_too_wide else total)) }}
+{% endmacro %}
+
+
+{#- A feature's columns in int_tightlift__totals: one for each look of a batch, if it grows from look to look. -#}
+{% macro slot_columns(feature, due) %}
+    {% if not tightlift.grows_by_look(feature) %}
+        {{ return([feature.alias]) }}
+    {% endif %}
+    {% set columns = [] %}
+    {% for slot in range(due[0].slots if due else 1) %}
+        {% do columns.append(feature.alias ~ '_' ~ slot) %}
+    {% endfor %}
+    {{ return(columns) }}
+{% endmacro %}
+
+
+{% macro total_at(feature, table, slot, due) %}
+    {% set columns, cases = tightlift.slot_columns(feature, due), [] %}
+    {% for column in columns[:-1] %}
+        {% do cases.append('when ' ~ loop.index0 ~ ' then ' ~ table ~ '.' ~ column) %}
+    {% endfor %}
+    {% set last = table ~ '.' ~ columns[-1] %}
+    {{ return('case ' ~ slot ~ ' ' ~ cases | join(' ') ~ ' else ' ~ last ~ ' end' if cases else last) }}
+{% endmacro %}
+
+
+{#- The columns that pass unchanged from int_tightlift__units through every batch. -#}
+{% macro columns_of_totals(settings) %}
+    {{ return(['experiment_number', 'period', 'kept_day'] + tightlift.kept_unit_columns('') | list + tightlift.carried_columns(settings)) }}
+{% endmacro %}
+
+
+{% macro open_facts(settings, due) %}
+    {% set facts = {} %}
+    {% set units = tightlift.open_table({'model': 'int_tightlift__units', 'key': settings.assignments.key}) %}
+    {% for name, fact in tightlift.used_facts(settings).items() %}
+        {% do facts.update({name: tightlift.open_events(settings, fact, units, due)}) %}
+    {% endfor %}
+    {{ return(facts) }}
+{% endmacro %}

@@ -1,0 +1,52 @@
+{% set settings = tightlift.settings() %}
+{% set features = tightlift.firsts_features(settings) %}
+{{ config(enabled=settings.assignments.timestamp is not none) }}
+{{ tightlift.materialize_as('tightlift_swapped') }}
+{{ tightlift.require_one_run([ref('int_tightlift__tallies')]) }}
+
+{% set keeping = tightlift.due_experiments() | selectattr('keep') | list %}
+{% set kept = tightlift.stored_relation('int_tightlift__kept_firsts') %}
+{% set rows = [['', -1, 0, 0, '', 0]] %}
+{% for each in keeping %}
+    {% for feature in features if feature.metric.timed %}
+        {% do rows.append([
+            each.id, each.number, each.keep.day, each.keep.drop_after, each.meanings[feature.alias], feature.place
+        ]) %}
+    {% endfor %}
+{% endfor %}
+{% do ref('int_tightlift__experiments') %}
+{% do ref('tightlift__moments') %}
+
+with keeping as (
+    {{ tightlift.literal_rows(
+        ['experiment_id', 'experiment_number', 'kept_day', 'drop_after', 'meaning', 'place'], rows
+    ) }}
+),
+
+firsts as (
+    {% if features %}
+        select * from {{ ref('int_tightlift__firsts') }}
+    {% else %}
+        {{ tightlift.literal_rows(
+            ['experiment_number', 'place', 'unit_id', 'item', 'on_day', 'happened_at'], [[-2, 0, '', '', 0, 0]]
+        ) }}
+    {% endif %}
+)
+
+select
+    keeping.experiment_id,
+    cast(keeping.drop_after as bigint) as drop_after,
+    keeping.meaning,
+    cast(firsts.unit_id as {{ dbt.type_string() }}) as unit_id,
+    firsts.item,
+    cast(firsts.on_day as bigint) as on_day,
+    cast(firsts.happened_at as bigint) as happened_at
+from firsts
+inner join keeping on {{ tightlift.same('firsts', 'keeping', ['experiment_number', 'place']) }}
+where firsts.on_day <= keeping.kept_day
+
+{% if kept %}
+    union all
+    select * from {{ kept }}
+    where {{ tightlift.still_kept(keeping) }}
+{% endif %}

@@ -1,0 +1,10 @@
+{% set settings = tightlift.settings() %}
+{{ config(enabled=settings.used_facts | length > 0) }}
+{{ tightlift.materialize_as('tightlift_steps') }}
+
+{% set due = tightlift.due_experiments() %}
+{% set facts = tightlift.open_facts(settings, due) %}
+{% for batch in range(due | map(attribute='batches') | map('length') | max | default(1)) if settings.used_facts %}
+    {{ tightlift.totals_batch(settings, facts, due, batch) }}
+    {{ tightlift.next_batch() if not loop.last }}
+{% endfor %}

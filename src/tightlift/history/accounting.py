@@ -1,0 +1,105 @@
+"""An experiment's census against its ledger: what has changed, and what the ledger says after this run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from tightlift.config.settings import Settings
+from tightlift.history.census import ASSIGNMENTS, EXPOSURES, UNDATED, Changes, DayCount, Days, compare
+from tightlift.history.ledger import Ledger
+from tightlift.history.meanings import assignments_meaning
+from tightlift.history.records import StoredLook
+
+SOME_ROWS = DayCount(rows=1)  # This stands for a day that is known to have had rows, but not how many.
+
+
+@dataclass(frozen=True)
+class Account:
+    settings: Settings
+    census: Mapping[str, Days]  # These are today's counts, by source.
+    ledger: Ledger | None
+    stored: Mapping[int, StoredLook]
+    first_day: int
+    checked: range  # These are the days that were counted and that matter to this experiment.
+
+    def days_of(self, source: str) -> range:
+        if source in self.settings.facts and not self.settings.facts[source].timed:
+            return range(UNDATED, UNDATED + 1)
+        return self.checked
+
+    @cached_property
+    def was(self) -> dict[str, Days]:
+        """The counts that the stored looks were made from. A source that is new to the ledger has today's."""
+        known = dict(self.ledger.days) if self.ledger else {}
+        if self.ledger and self.ledger.assignments != assignments_meaning(self.settings):
+            # Another `where` selects other exposures, so only the whole table can show which days have expired.
+            gone = compare(known.get(ASSIGNMENTS, {}), self.census[ASSIGNMENTS], self.checked).gone
+            lost = {day: count for day, count in known.get(EXPOSURES, {}).items() if day in gone}
+            known[EXPOSURES] = {**self.census[EXPOSURES], **lost}
+        return {source: known.get(source) or self._first_count(source) for source in self.census}
+
+    def _first_count(self, source: str) -> Days:
+        now = {day: count for day, count in self.census[source].items() if day in self.days_of(source)}
+        if self.ledger and source in self.ledger.days:
+            return {}
+        first_look = min((day for day, look in self.stored.items() if look.rows), default=None)
+        if first_look is None or self.days_of(source) != self.checked:
+            return now
+        # Looks stored with no ledger record only the first day that each source held, under its model's name.
+        held = self.stored[first_look].record.sources
+        if source in (EXPOSURES, ASSIGNMENTS):
+            expected = first_look
+        elif (clock := self.settings.facts[source].clock) in held:
+            expected = self._first_held(clock)
+        elif (
+            clocks := {each.clock for each in (self.settings.assignments, *self.settings.facts.values())}
+        ) >= held.keys():
+            return now
+        else:
+            expected = min(self._first_held(each) for each in held.keys() - clocks)
+        starts = min(now, default=self.checked.stop)
+        return {**dict.fromkeys(range(max(expected, self.first_day), starts), SOME_ROWS), **now}
+
+    def _first_held(self, clock: str) -> int:
+        """A look that came before a source's first row records the day after its own."""
+        held = (look.record.sources.get(clock, day + 1) for day, look in self.stored.items())
+        return min(
+            (first for first, day in zip(held, self.stored, strict=True) if first <= day), default=self.checked.stop
+        )
+
+    @cached_property
+    def changes(self) -> dict[str, Changes]:
+        found = {}
+        for source, now in self.census.items():
+            changes = compare(self.was[source], now, self.days_of(source))
+            missed = self.ledger.missed.get(source, ()) if self.ledger else ()
+            # A day that was gone when it had to be read, and is back, is as new as a late row.
+            is_back = {day for day in missed if day in self.days_of(source) and day not in changes.gone and day in now}
+            gone = {*changes.gone, *self._expired_unseen(source)}
+            found[source] = Changes(tuple(sorted({*changes.changed, *is_back} - gone)), tuple(sorted(gone)))
+        del found[ASSIGNMENTS]
+        return found
+
+    def _expired_unseen(self, source: str) -> list[int]:
+        """After a long pause, days may have come and expired between two runs."""
+        now = [day for day in self.census[source] if day in self.checked]
+        if self.ledger is None or not self.was[source] or self.days_of(source) != self.checked:
+            return []
+        starts = min(now, default=self.checked.start)
+        before = [day for day in self.ledger.missed.get(source, ()) if day < starts and day in self.checked]
+        if min(self.was[source]) >= starts or source == EXPOSURES:
+            return before
+        return [*before, *range(max(self.ledger.checked_on + 1, self.checked.start), starts)]
+
+    def counts_after(self, was_read: Callable[[str, int], bool]) -> dict[str, Days]:
+        """A day keeps its old count while it is gone, or while its change has not reached the totals."""
+        after: dict[str, dict[int, Count]] = {}
+        for source, now in self.census.items():
+            changes = self.changes.get(source) or Changes(gone=compare(self.was[source], now, self.checked).gone)
+            held = {*changes.gone, *(day for day in changes.changed if not was_read(source, day))}
+            days = self.days_of(source)
+            old = {day: count for day, count in self.was[source].items() if day in held or day not in days}
+            after[source] = old | {day: count for day, count in now.items() if day in days and day not in held}
+        return after

@@ -1,0 +1,66 @@
+"""Which experiments have their sources checked in this run, and from which day."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from tightlift.config.experiments import Experiment
+from tightlift.config.settings import Settings, covers
+from tightlift.history.definitions import digest, experiment_digest
+from tightlift.history.ledger import KeptState, Ledger
+
+
+def is_rebuilt(settings: Settings, experiment: Experiment) -> bool:
+    return (
+        settings.this_run.rebuild
+        if isinstance(settings.this_run.rebuild, bool)
+        else covers(settings.this_run.rebuild, experiment.id)
+    )
+
+
+def is_audited(settings: Settings, experiment: Experiment) -> bool:
+    return settings.aa_tests is not None and covers(settings.aa_tests.experiments, experiment.id)
+
+
+def checked_as(settings: Settings, of_project: str, experiment: Experiment) -> str:
+    """A digest of every setting that could make an old look due."""
+    return digest(
+        experiment_digest(settings, of_project, experiment),
+        (experiment.opens_at, experiment.closes_at, [period.starts_at for period in experiment.allocation]),
+        [fact.daily for fact in settings.facts.values()],
+        is_audited(settings, experiment),
+    )
+
+
+def last_day_of(settings: Settings, experiment: Experiment, exposure_days: Collection[int]) -> int:
+    """The last day that has a look, unless more exposures come."""
+    if experiment.end_date is not None:
+        return experiment.end_date
+    return max(exposure_days, default=0) + settings.idle_days
+
+
+def rechecked_until(settings: Settings, last_day: int, first_computed: int) -> int:
+    return max(last_day + max(settings.recheck_days, settings.late_days), first_computed + settings.recheck_days)
+
+
+def check_from(
+    settings: Settings,
+    experiment: Experiment,
+    settings_digest: str,
+    days: Collection[int],
+    ledger: Ledger | None,
+    kept: KeptState | None,
+) -> int | None:
+    """The first day to count, or None to leave the experiment alone. `days` are those that ever had exposures."""
+    if not (own := [day for day in days if experiment.holds(day)]) or min(own) > settings.today:
+        return None
+    from_the_start = min(days) - settings.longest_lookback
+    if ledger is None or ledger.checked_as != settings_digest or ledger.checked_on > settings.today:
+        return from_the_start
+    if settings.this_run.is_full_refresh or is_rebuilt(settings, experiment):
+        return from_the_start
+    last_day = last_day_of(settings, experiment, own)
+    has_settled = ledger.checked_on >= last_day + settings.late_days
+    if has_settled and settings.today > rechecked_until(settings, last_day, ledger.first_computed):
+        return None
+    return kept.day + 1 if kept and not settings.recheck_days else from_the_start

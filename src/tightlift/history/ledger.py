@@ -1,0 +1,54 @@
+"""What an experiment's stored looks were made from. Each run leaves it in int_tightlift__kept_census for the next."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from tightlift.history.census import DayCount
+from tightlift.history.reading import Reading
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a stored definition stood for, whatever its metrics and models were called."""
+
+    frame: str  # This is a digest of what all the metrics share.
+    metrics: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Correction:
+    on_day: int
+    days: Mapping[str, tuple[int, ...]]  # These are the settled days that changed, by source.
+    looks: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ledger:
+    first_computed: int
+    checked_on: int
+    checked_as: str = ""  # This is a digest of the settings under which the sources were last checked.
+    assignments: str = ""  # This is a digest of how exposures were selected when they were counted.
+    reading: Reading = field(default_factory=Reading)
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)  # These are by definition.
+    days: Mapping[str, Mapping[int, DayCount]] = field(default_factory=dict)  # These are by source.
+    gone: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The source lacks these days now.
+    missed: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # It lacked these when they had to be read.
+    uncorrected: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # These changed but could not be read.
+    short_look_backs: tuple[str, ...] = ()  # These covariates lack days for some units.
+    stale_looks: tuple[int, ...] = ()
+    last_correction: Correction | None = None
+    ignored_from: int | None = None  # Exposures from this day on may be of a second launch, and have no looks.
+    kept_token: str | None = None
+
+
+@dataclass(frozen=True)
+class KeptState:
+    """What an experiment's rows in int_tightlift__kept_units hold."""
+
+    day: int  # They hold every exposure and event up to the end of this day.
+    frame: str  # This is a digest of how the units were found.
+    columns: Mapping[str, str]  # This gives the column of each total, by the total's meaning.
+    incomplete: tuple[str, ...]  # These totals were begun after some of their days were gone.
+    token: str  # The ledger of the same run has it too, unless that run was stopped between the two.

@@ -1,0 +1,63 @@
+"""Digests that leave out names, so that a renamed metric or model is known to be the same.
+
+A model's name is no part of a meaning, because the census shows whether its rows are the same.
+"""
+
+from __future__ import annotations
+
+from tightlift.catalogue.methods import METHODS
+from tightlift.config.experiments import Experiment
+from tightlift.config.metrics import Metric
+from tightlift.config.settings import Settings
+from tightlift.history.definitions import digest, given
+
+
+def events_meaning(settings: Settings, metric: Metric) -> str:
+    """Which rows a metric reads, and what it takes from each."""
+    steps = [
+        (step.fact, step.where, given(settings.facts[step.fact], "unit", "timestamp", "where", "timed"))
+        for step in metric.events
+    ]
+    return digest(metric.type.name, given(metric, "value", "value_sql", "where"), steps)
+
+
+def metric_meaning(settings: Settings, metric: Metric) -> str:
+    return digest(
+        events_meaning(settings, metric),
+        given(metric, "nulls", "pre", "prediction", "q"),
+        metric.window and [float(metric.window.start_day), metric.window.end_day, metric.window.closed_only],
+        metric.cap and given(metric.cap, "value", "percentile"),
+        [metric_meaning(settings, settings.metrics[name]) for name in metric.made_of],
+        metric.name in settings.tweedie.metrics and any(METHODS[name].fit == "tweedie" for name in settings.methods),
+    )
+
+
+def assignments_meaning(settings: Settings) -> str:
+    """Which rows are exposures, and of whom to what."""
+    return digest(given(settings.assignments, "unit", "timestamp", "where", "variant", "experiment", "cluster"))
+
+
+def frame_meaning(settings: Settings, experiment: Experiment) -> str:
+    """All that the metrics of a look share. A change to any of it needs the whole look to be computed again."""
+
+    def meanings(names: tuple[str, ...] | list[str]) -> list[str]:
+        return [metric_meaning(settings, settings.metrics[name]) for name in names]
+
+    trigger = settings.trigger_of(experiment.id)
+    fitted = sorted(name for name in experiment.methods if METHODS[name].fit)
+    return digest(
+        assignments_meaning(settings),
+        given(settings.assignments, "covariates", "dimensions", "segments"),
+        sorted(meanings([each.name, *each.components]) for each in settings.metrics.values() if each.components),
+        sorted(meanings(settings.candidates)),
+        trigger
+        and [
+            given(trigger, "name", "observed", "weights", "weight_column", "trim", "residualise", "variance"),
+            meanings(trigger.balance_on),
+            events_meaning(settings, trigger.event),
+        ],
+        (settings.lookback_days, settings.further_lookbacks, settings.idle_days),
+        (settings.needs_regression, settings.needs_folds),
+        (experiment.start_date, experiment.end_date is None),
+        fitted and [fitted, experiment.control, settings.tweedie.power, settings.training_units],
+    )

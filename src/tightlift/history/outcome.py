@@ -1,0 +1,152 @@
+"""From an experiment's due looks to the work that SQL does, and to the ledger that it leaves."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+
+from tightlift.history import checking
+from tightlift.history.available import NEVER
+from tightlift.history.census import EXPOSURES, Changes
+from tightlift.history.definitions import digest
+from tightlift.history.ledger import Correction, KeptState, Ledger
+from tightlift.history.meanings import assignments_meaning
+from tightlift.history.schedule import Scheduler
+from tightlift.history.states import Reason
+from tightlift.history.totals import Total
+from tightlift.history.work import Choice, Keep, Work, batches, choose
+
+
+def work_and_ledger(scheduler: Scheduler) -> tuple[Work | None, Ledger]:
+    available, before = scheduler.available, scheduler.past.ledger
+    kept, due = available.kept, [look for look in scheduler.looks if look.is_due]
+    early = {name for look in due if kept and look.look < kept.day for name in look.record.metrics}
+    distrusts = kept is not None and (
+        before is None or before.kept_token != kept.token or scheduler.settings.this_run.is_full_refresh
+    )
+    choice = choose(available, scheduler.definitions.totals, scheduler.totals_for(early) if early else (), distrusts)
+    ledger = _ledger(scheduler, choice if due else None)
+    if not due:
+        return None, ledger
+
+    totals, days = scheduler.definitions.totals, [look.look for look in due]
+    timed = {each for each in totals if each.span in ("before", "during")}
+    work = Work(
+        first_day=kept.day + 1 if kept and not choice.rereads_units else min(available.first_day, days[0]),
+        batches=tuple(batches(days, scheduler.settings.looks_per_batch)),
+        kept_day=kept.day if kept else None,
+        rereads_units=choice.rereads_units,
+        is_settled=kept is not None and not choice.rereads_units and timed <= set(choice.continued),
+        kept_columns={each.column: kept.columns[each.meaning] for each in choice.continued if kept},
+        meanings={each.column: each.meaning for each in totals},
+    )
+    token = digest(ledger.days, work)
+    keep = _keep(scheduler, choice, work, ledger, token)
+    return replace(work, keep=keep), replace(ledger, kept_token=token) if keep else ledger
+
+
+def _keep(scheduler: Scheduler, choice: Choice, work: Work, ledger: Ledger, token: str) -> Keep | None:
+    """The last due look that has had its time for late data."""
+    settings, available = scheduler.settings, scheduler.available
+    last_day = checking.last_day_of(settings, scheduler.experiment, scheduler.exposure_days)
+    drop_after = checking.rechecked_until(settings, last_day, ledger.first_computed)
+    settled = [look.look for look in scheduler.looks if look.is_due and look.record.settled]
+    if not settings.keeps_units or not settled or drop_after < settings.today:
+        return None
+    day, kept = settled[-1], available.kept
+    # Totals that go on from the kept ones cannot be wound back to an earlier day.
+    if kept and day < kept.day:
+        return None
+
+    def is_incomplete(total: Total) -> bool:
+        began_late = kept is not None and total in choice.continued and total.meaning in kept.incomplete
+        if total.span == "before":
+            return total.name in ledger.short_look_backs
+        return began_late or not (available.is_exact(total, day) and available.has_units(day))
+
+    totals = [each for each in scheduler.definitions.totals if each.span != "untimed"]
+    columns = {each.meaning: each.column for each in totals}
+    incomplete = tuple(each.meaning for each in totals if is_incomplete(each))
+    state = KeptState(day, scheduler.kept_frame(day), columns, incomplete, token)
+    batch, first = next((number, first) for number, (first, last) in enumerate(work.batches) if first <= day <= last)
+    return Keep(day, batch, day - first, drop_after, json.dumps(asdict(state)))
+
+
+def _short_look_backs(scheduler: Scheduler, choice: Choice | None) -> tuple[str, ...]:
+    """The covariates for which some unit's look-back reached days that were gone."""
+    available, before = scheduler.available, scheduler.past.ledger
+    if choice is None:
+        return before.short_look_backs if before else ()
+
+    def is_short(total: Total) -> bool:
+        kept = available.kept if total in choice.continued else None
+        if kept and total.meaning in kept.incomplete:
+            return True
+        entered = [day for day in scheduler.exposure_days if kept is None or day > kept.day]
+        reach = min(entered, default=NEVER) - scheduler.settings.longest_lookback
+        return any(day >= reach for day in available.gone(total.sources, total.span))
+
+    return tuple(each.name for each in scheduler.definitions.totals if each.span == "before" and is_short(each))
+
+
+def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
+    """`choice` is None where no look is computed."""
+    settings, available, account = scheduler.settings, scheduler.available, scheduler.account
+    before, today = scheduler.past.ledger, settings.today
+    kept_day = available.kept.day if available.kept else -NEVER
+    last_due = max((look.look for look in scheduler.looks if look.is_due), default=-NEVER)
+
+    def was_read(source: str, day: int) -> bool:
+        if choice is None or day > last_due:
+            return False
+        if day > kept_day or source == EXPOSURES:
+            return day > kept_day or choice.rereads_units
+        span = "during" if day >= available.first_day else "before"
+        return last_due >= kept_day and not any(
+            source in each.sources and each.span == span for each in choice.continued
+        )
+
+    def by_source(chosen: Callable[[str, Changes], Iterable[int]]) -> dict[str, tuple[int, ...]]:
+        return {source: days for source, each in account.changes.items() if (days := tuple(chosen(source, each)))}
+
+    # Days that could still gain late rows are expected to change, and are not worth a word.
+    settled_by = before.checked_on - settings.late_days if before else -NEVER
+    corrected = by_source(lambda source, each: (d for d in each.changed if d <= settled_by and was_read(source, d)))
+    redone = sum(look.is_due and look.reason is not Reason.MISSING for look in scheduler.looks)
+    missed_before = before.missed if before else {}
+    in_use = {each.definition for look in scheduler.stored.values() for each in look.records.values()}
+    return Ledger(
+        first_computed=before.first_computed if before else today,
+        checked_on=today,
+        checked_as=checking.checked_as(settings, scheduler.definitions.of_project, scheduler.experiment),
+        assignments=assignments_meaning(settings),
+        reading=scheduler.reading,
+        meanings={
+            key: each for key, each in scheduler.meanings.items() if key in {*in_use, scheduler.record.definition}
+        },
+        days=account.counts_after(was_read),
+        gone=by_source(lambda _, each: each.gone),
+        missed=by_source(
+            lambda source, each: (
+                day
+                for day in sorted({*each.gone, *missed_before.get(source, ())})
+                if (day in each.gone) == was_read(source, day)
+                or (day in each.gone and day in missed_before.get(source, ()))
+            )
+        ),
+        uncorrected=by_source(
+            lambda source, each: (d for d in each.changed if d <= settled_by and not was_read(source, d))
+        ),
+        short_look_backs=_short_look_backs(scheduler, choice),
+        stale_looks=tuple(
+            look.look for look in scheduler.looks if before and not look.is_due and scheduler.is_stale(look.look)
+        ),
+        last_correction=Correction(today, corrected, redone)
+        if corrected
+        else before.last_correction
+        if before
+        else None,
+        ignored_from=scheduler.ignored_from,
+        kept_token=before.kept_token if before else None,
+    )

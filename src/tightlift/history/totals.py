@@ -1,0 +1,47 @@
+"""The numbers that are kept for each unit, and the sources that each is read from."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from tightlift.config.features import Feature, Role
+from tightlift.config.settings import Settings
+from tightlift.history.census import EXPOSURES
+from tightlift.history.definitions import digest
+from tightlift.history.meanings import events_meaning
+
+# A "column" comes from a unit's first exposure. An "untimed" total is read afresh by every run, and is never kept.
+Span = Literal["column", "before", "during", "untimed"]
+
+
+@dataclass(frozen=True)
+class Total:
+    meaning: str  # This is a digest that survives renaming and reordering.
+    column: str
+    span: Span
+    sources: tuple[str, ...]
+    feature: Feature | None = None
+    name: str = ""  # Messages call it this.
+
+
+def totals_of(settings: Settings, daily_facts: Collection[str]) -> Iterator[Total]:
+    for number, name in enumerate(settings.labels, 1):
+        yield Total(digest("label", name), f"label{number}", "column", (EXPOSURES,), name=name)
+    for feature, own in settings.features.items():
+        column = f"x{own.place}"
+        metric = (
+            settings.triggers[feature.name].event
+            if feature.role is Role.TRIGGER
+            else settings.metrics.get(own.metric or "")
+        )
+        if metric is None:
+            yield Total(digest("column", own.column), column, "column", (EXPOSURES,), feature, feature.name)
+            continue
+        facts = tuple(dict.fromkeys(step.fact for step in metric.events))
+        span: Span = "column" if not facts else "untimed" if not metric.timed else "before" if own.days else "during"
+        # The look-back takes no notice of the metric's window.
+        period = own.days or metric.window
+        meaning = digest(events_meaning(settings, metric), period, sorted(set(facts) & set(daily_facts)))
+        yield Total(meaning, column, span, facts or (EXPOSURES,), feature, feature.in_words)

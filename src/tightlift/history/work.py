@@ -1,0 +1,77 @@
+"""What SQL must read for an experiment's due looks: which totals go on from the kept ones, and in what batches."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from tightlift.history.available import Available
+from tightlift.history.census import EXPOSURES
+from tightlift.history.totals import Total
+
+
+@dataclass(frozen=True)
+class Keep:
+    """The look whose totals are kept for the next run."""
+
+    day: int
+    batch: int
+    slot: int  # This is its place in that batch, from 0.
+    drop_after: int
+    state: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """The macros read this as JSON."""
+
+    first_day: int  # Exposures are read from this day.
+    batches: tuple[tuple[int, int], ...]  # Each is the first and last day of a run of due looks.
+    kept_day: int | None = None
+    rereads_units: bool = True
+    is_settled: bool = False  # No kept unit needs an event from before the kept day.
+    kept_columns: Mapping[str, str] = field(default_factory=dict)  # These give the kept column for each of today's.
+    meanings: Mapping[str, str] = field(default_factory=dict)  # These are by today's column.
+    keep: Keep | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    rereads_units: bool
+    continued: tuple[Total, ...]  # These go on from the kept totals, and the others are read from their first day.
+
+
+def choose(available: Available, totals: Sequence[Total], needed_early: Collection[Total], distrusts: bool) -> Choice:
+    """Kept totals are used unless they are out of date, or a look before them is due, and the source is whole."""
+    if available.kept is None:
+        return Choice(True, ())
+
+    def is_readable(total: Total) -> bool:
+        return available.is_readable(total.sources, total.span)
+
+    # A unit whose exposure was corrected needs all its events again.
+    units_changed = distrusts or available.has_settled_change([EXPOSURES], "column")
+    if units_changed:
+        rereads_units = all(is_readable(each) for each in totals if each.span == "during")
+    else:
+        rereads_units = any(each.span == "column" and not available.is_kept(each) for each in totals)
+    rereads_units &= available.is_readable([EXPOSURES], "column")
+
+    def is_continued(total: Total) -> bool:
+        if total.span == "column" or not available.is_kept(total):
+            return available.is_kept(total) and not rereads_units
+        is_outdated = distrusts or available.has_settled_change(total.sources, total.span)
+        return not (is_readable(total) and (is_outdated or (total.span == "during" and total in needed_early)))
+
+    return Choice(rereads_units, tuple(filter(is_continued, totals)))
+
+
+def batches(days: Sequence[int], most: int) -> Iterator[tuple[int, int]]:
+    """Runs of consecutive days. Each batch starts from the one before, so its size bounds the memory that is used."""
+    first = last = days[0]
+    for day in days[1:]:
+        if day > last + 1 or day - first >= most:
+            yield first, last
+            first = day
+        last = day
+    yield first, last

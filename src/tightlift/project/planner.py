@@ -1,0 +1,95 @@
+"""Gathers what a project's tables say of each experiment, and has its looks scheduled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from tightlift.catalogue.layout import RECENT
+from tightlift.config.experiments import Experiment
+from tightlift.config.labels import respellings
+from tightlift.config.times import DAY
+from tightlift.history import checking, format_1
+from tightlift.history.ledger import Ledger
+from tightlift.history.outcome import work_and_ledger
+from tightlift.history.reading import Reading
+from tightlift.history.schedule import Definitions, Past, Scheduled, Scheduler
+from tightlift.history.work import Work
+from tightlift.project.inputs import Project
+from tightlift.project.logging_habits import is_rolled_up, reading_of
+
+
+@dataclass(frozen=True)
+class Plan:
+    looks: list[Scheduled]
+    reading: Reading
+    first_day: int
+    work: Work | None = None
+    ledger: Ledger | None = None
+
+
+class Planner:
+    def __init__(self, project: Project) -> None:
+        self.project, self.settings = project, project.settings
+        # A fact with no rows on the days that were counted is read as it was before.
+        before = {name for past in project.past.values() if past.ledger for name in past.ledger.reading.daily_facts}
+        times = {name: counts.times_of_day for name, counts in project.census.facts.items()}
+        self.daily_facts = [
+            name
+            for name, own in times.items()
+            if (is_rolled_up(self.settings.facts[name], own) if own.stamped else name in before)
+        ]
+        self.definitions = Definitions(self.settings, self.daily_facts)
+
+    def plan(self, experiment: Experiment) -> Plan:
+        project, settings = self.project, self.settings
+        reading = reading_of(settings, experiment, project.exposures_of(experiment), self.daily_facts)
+        if experiment.id == RECENT or not settings.dated:
+            return self._without_history(experiment, reading)
+
+        past = project.past.get(experiment.id, Past({}))
+        if past.ledger and not checking.is_rebuilt(settings, experiment):
+            reading = _with_what_expired(reading, past.ledger, experiment)
+        past = self._with_rows_compared(past, experiment) if reading.compares_rows else past
+        if experiment.check_from is None:
+            return Plan(
+                Scheduler(self.definitions, experiment, reading, past, None).looks, reading, 0, ledger=past.ledger
+            )
+        scheduler = Scheduler(
+            self.definitions, experiment, reading, past, project.census.of(project.key_of(experiment))
+        )
+        return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler))
+
+    def _without_history(self, experiment: Experiment, reading: Reading) -> Plan:
+        settings, is_recent = self.settings, experiment.id == RECENT
+        if not is_recent and not self.project.usable_days(experiment):
+            return Plan([], reading, 0)
+        first_day = settings.today - settings.planning.days + 1 if is_recent else 0
+        look = self.definitions.only_look(
+            experiment, reading, not is_recent and checking.is_audited(settings, experiment)
+        )
+        return Plan([look], reading, first_day, Work(first_day=first_day, batches=((settings.today, settings.today),)))
+
+    def _with_rows_compared(self, past: Past, experiment: Experiment) -> Past:
+        project, moments = self.project, self.settings.this_run.existing.moments
+        last = max((day for day, look in past.stored.items() if look.format_version == 1 and look.rows), default=None)
+        if last is None or moments is None:
+            return past
+        sizes = format_1.read_sizes(project.warehouse, moments, [experiment.id])[experiment.id][last]
+        by_day = project.usable_by_day(experiment)
+        exposures = sum(count for day, count in by_day.items() if day <= last and experiment.holds(day))
+        return replace(past, stored=format_1.with_rows_compared(past.stored, exposures > sum(sizes.by_arm.values())))
+
+
+def _with_what_expired(reading: Reading, ledger: Ledger, experiment: Experiment) -> Reading:
+    """The exposures that showed a second spelling or an earlier start may since have expired."""
+    was = ledger.reading
+    spellings = respellings({*was.spellings, *was.spellings.values(), *reading.spellings, *reading.spellings.values()})
+    met_before = (
+        was.met_from_day is not None
+        and experiment.opens_at is not None
+        and was.met_from_day * DAY < experiment.opens_at
+    )
+    days = [day for day in (reading.met_from_day, was.met_from_day if met_before else None) if day is not None]
+    is_checked = experiment.check_from is not None
+    daily_facts = reading.daily_facts if is_checked else was.daily_facts
+    return replace(reading, spellings=spellings, met_from_day=min(days, default=None), daily_facts=daily_facts)

@@ -1,0 +1,25 @@
+"""int_tightlift__user_sql: each `where` and `value_sql` tried on its own, so that an error can name it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tightlift.errors import TightliftError
+from tightlift.project.inputs import Project
+from tightlift.warehouse import Row, Schema
+
+SCHEMA: Schema = {"tried": "text"}
+
+
+def user_sql(project: Project) -> Any:
+    return project.warehouse.table(SCHEMA, _rows(project))
+
+
+def _rows(project: Project) -> Iterator[Row]:
+    for probe in project.settings.this_run.probes:
+        try:
+            project.warehouse.query(probe.sql)
+        except Exception as error:  # Each driver raises its own kinds.
+            raise TightliftError(f"tightlift: {probe.key} is SQL that the warehouse refuses. {error}") from None
+        yield {"tried": probe.key}
