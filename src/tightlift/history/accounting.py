@@ -95,7 +95,7 @@ class Account:
 
     def counts_after(self, was_read: Callable[[str, int], bool]) -> dict[str, Days]:
         """A day keeps its old count while it is gone, or while its change has not reached the totals."""
-        after: dict[str, dict[int, Count]] = {}
+        after: dict[str, Days] = {}
         for source, now in self.census.items():
             changes = self.changes.get(source) or Changes(gone=compare(self.was[source], now, self.checked).gone)
             held = {*changes.gone, *(day for day in changes.changed if not was_read(source, day))}

@@ -11,6 +11,7 @@ from typing import Any
 
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
+from tightlift.config.allocation import as_cell
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
 from tightlift.config.times import as_typed
@@ -27,6 +28,9 @@ SCHEMA: Schema = {
     "alpha": "double",
     "primary_metric": "text",
     "check_from": "bigint",
+    "owner": "text",
+    "hypothesis": "text",
+    "allocation": "text",
     "parsed": "text",
 }
 NO_ID = "(no id)"
@@ -103,5 +107,8 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "alpha": experiment.alpha,
         "primary_metric": experiment.primary_metric,
         "check_from": experiment.check_from,
+        "owner": experiment.owner,
+        "hypothesis": experiment.hypothesis,
+        "allocation": as_cell(experiment.allocation) or None,
         "parsed": json.dumps(asdict(experiment)),
     }
