@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "fab96aadabbe",
+        "revision": "be771b20298c",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -47,8 +47,8 @@
 {% macro _require_no_gap() %}
     {% set left_out = [] %}
     {% set upstream = [model.unique_id] %}
-    {% for _ in graph.nodes if loop.index <= upstream | length %}
-        {% set name = upstream[loop.index0] %}
+    {#- The loop goes on through the parents that it adds to the list. -#}
+    {% for name in upstream %}
         {% for parent in graph.nodes[name].depends_on.nodes if parent.startswith('model.tightlift.') %}
             {% do upstream.extend([] if parent in upstream else [parent]) %}
             {% do left_out.extend([name] if parent in selected_resources and name not in selected_resources else []) %}

@@ -66,7 +66,6 @@ def result_rows(
                 question = Question(
                     settings, experiment, lessons, look.of_metric(name), where, metric, control, treatment
                 )
-                found.extend(_rows(question, REDEFINED if name in redefined else None, cautions))
                 found.extend(_rows(question, REDEFINED if name in redefined else None, cautions, is_trusted))
         look.forget_samples()
     claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]
