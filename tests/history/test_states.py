@@ -2,28 +2,32 @@ from dataclasses import replace
 
 import pytest
 
-from tightlift.history.records import Record
 from tightlift.history.states import Reason, Situation, reason_for
 
-RECORD = Record("today's", {}, {}, settled=True, has_buckets=False)
-OTHER = replace(RECORD, definition="another")
-OLD = Situation(wanted=RECORD, stored=RECORD, days_old=4, late_days=3)
+OLD = Situation(days_old=4, late_days=3)
 
 
 @pytest.mark.parametrize(
     ("changes", "reason", "state"),
     [
         ({}, Reason.FINAL, "stored"),
-        ({"stored": None}, Reason.MISSING, "due"),
+        ({"can_be_redone": False}, Reason.FINAL, "stored"),
+        ({"is_stored": False}, Reason.MISSING, "due"),
         ({"days_old": 3}, Reason.LATE_WINDOW, "due"),
         ({"days_old": 0, "late_days": 0}, Reason.LATE_WINDOW, "due"),
-        ({"stored": replace(RECORD, settled=False)}, Reason.UNSETTLED, "due"),
-        ({"stored": replace(RECORD, has_buckets=True)}, Reason.AA_TESTS, "due"),
-        ({"stored": OTHER}, Reason.REDEFINED, "due"),
+        ({"was_settled": False}, Reason.UNSETTLED, "due"),
+        ({"aa_tests_moved": True}, Reason.AA_TESTS, "due"),
+        ({"is_redefined": True}, Reason.REDEFINED, "due"),
+        ({"is_read_otherwise": True}, Reason.READ_OTHERWISE, "due"),
+        ({"source_changed": True}, Reason.SOURCE_CHANGED, "due"),
+        ({"lacks_metrics": True}, Reason.NEW_METRIC, "due"),
+        ({"lacks_metrics": True, "can_be_redone": False}, Reason.NEW_METRIC, "due"),
         ({"is_rebuilt": True}, Reason.REBUILD, "due"),
-        ({"is_rebuilt": True, "has_expired": True}, Reason.REBUILD, "due"),
-        ({"has_expired": True, "stored": OTHER}, Reason.EXPIRED, "frozen"),
-        ({"has_expired": True, "days_old": 0}, Reason.EXPIRED, "frozen"),
+        ({"is_rebuilt": True, "can_be_redone": False}, Reason.REBUILD, "due"),
+        ({"can_be_redone": False, "is_redefined": True}, Reason.EXPIRED, "frozen"),
+        ({"can_be_redone": False, "source_changed": True}, Reason.EXPIRED, "frozen"),
+        ({"can_be_redone": False, "days_old": 0}, Reason.EXPIRED, "frozen"),
+        ({"can_be_extended": False, "lacks_metrics": True}, Reason.EXPIRED, "frozen"),
         ({"days_old": -1}, Reason.FUTURE, "stored"),
         ({"days_old": -1, "is_rebuilt": True}, Reason.FUTURE, "stored"),
     ],
@@ -34,4 +38,4 @@ def test_the_reason_for_each_situation(changes, reason, state):
 
 
 def test_a_later_look_of_another_definition_is_withheld():
-    assert reason_for(replace(OLD, days_old=-1, stored=OTHER)) is None
+    assert reason_for(replace(OLD, days_old=-1, is_redefined=True)) is None

@@ -1,0 +1,72 @@
+"""Sources that keep fewer days than an experiment runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.harness.comparing import assert_same_tables
+from tests.harness.project import raw
+from tests.harness.shop import DAY, EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, results_of, whole_shop
+
+SHOP = whole_shop()
+ADDED = METRICS | {"orders": {"fact": "orders", "type": "count"}}
+# These depend on how many metrics there are.
+OF_THE_FAMILY = ["adjusted_p_value", "verdict"]
+
+
+@pytest.fixture(scope="module")
+def story(new_project):
+    project, seen = new_project(SETTINGS, {"experiments": EXPERIMENTS}), {}
+
+    def night(name, day, tables, **changes):
+        project.load(**tables)
+        seen[name] = project.build(as_of=as_of(day), **changes).tables(["results", "results_daily", "diagnostics"])
+
+    night("whole", 9, between(SHOP, 9))
+    night("no look-back", 10, between(SHOP, 10, first_day=1), metrics=ADDED)
+    night("expired", 14, between(SHOP, 14, first_day=6), metrics=ADDED)
+
+    left = between(SHOP, 16, first_day=8)
+    remnant = left["orders"].iloc[:1].assign(ordered=pd.Timestamp("1970-01-01").as_unit("us"))
+    relaunched = SHOP["exposures"].query("experiment == 'idle'").assign(id=lambda rows: rows.id + 1000)
+    tables = {
+        "exposures": pd.concat([left["exposures"], relaunched.assign(seen=relaunched.seen + 14 * DAY)]),
+        "sales": pd.concat([left["orders"], remnant]),
+    }
+    metrics = ADDED | {"large": {"fact": "orders", "type": "count", "where": "amount > 50"}}
+    night("renamed", 16, tables, metrics=metrics, facts={"orders": raw("sales") | {"timestamp": "ordered"}})
+    return seen
+
+
+@pytest.fixture(scope="module")
+def at_once(new_project):
+    project = new_project(SETTINGS, between(SHOP, 16) | {"experiments": EXPERIMENTS}, on_duckdb=True)
+    return project.build(as_of=as_of(16)).tables(["results_daily"])
+
+
+def test_an_experiment_outlives_its_sources_with_exact_results_for_every_metric_type(story, at_once):
+    ours, theirs = (results_of(each, "metric not in ('orders', 'large')") for each in (story["renamed"], at_once))
+    for each in (ours, theirs):
+        each["results_daily"] = each["results_daily"].drop(columns=OF_THE_FAMILY)
+    assert_same_tables(ours, theirs)
+    assert story["renamed"].result("long", "revenue").mean_control == pytest.approx(mean_revenue(SHOP, "long", 16))
+
+
+def test_a_renamed_model_and_a_row_from_1970_overwrite_nothing(story):
+    assert story["renamed"].result("ended", "revenue").mean_control == pytest.approx(mean_revenue(SHOP, "ended", 4))
+
+
+def test_a_metric_added_after_the_look_back_expired_leaves_cuped_as_it_was(story):
+    before, after = (story[when].result("ended", "revenue", "cuped") for when in ("whole", "no look-back"))
+    assert (after.lift, after.lift_se) == (before.lift, before.lift_se)
+
+
+def test_a_metric_added_after_its_rows_expired_gives_no_number_or_a_warning(story):
+    assert np.isnan(story["renamed"].result("ended", "large").effect)
+    assert "had expired" in story["renamed"].result("long", "large").note
+    assert "large" in story["renamed"].check("long", "expired_source", status="warn").message
+
+
+def test_an_id_that_is_launched_again_says_how_to_separate_the_runs(story):
+    assert "another id" in story["renamed"].check("idle", "relaunch", status="warn").message
+    assert story["renamed"].result("idle", "revenue").as_of == "2026-03-04"

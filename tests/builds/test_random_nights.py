@@ -1,0 +1,82 @@
+"""Random nights end equal to one build on the full data, or with a warning. SEEDS=20 plays more of them."""
+
+import os
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+
+from tests.harness.comparing import assert_same_tables
+from tests.harness.invoking import BuildFailed
+from tests.harness.shop import (
+    DAY,
+    EXPERIMENTS,
+    METRICS,
+    SETTINGS,
+    TIMES,
+    as_of,
+    between,
+    end_of,
+    results_of,
+    whole_shop,
+)
+
+MISHAPS = ("late rows", "correction", "half load", "edited metric", "failed run", "expiry")
+STOPS = ("int_tightlift__units", "tightlift__moments", "int_tightlift__kept_firsts", "int_tightlift__kept_units")
+WARNINGS = ("source_changed", "expired_source")
+LAST_DAY = 20
+
+
+def play(project, random):
+    """Each mishap has a night, in a random order and with days skipped between. Returns the truth at the end."""
+    truth, metrics, first_day = whole_shop(random.integers(1000)), dict(METRICS), -99
+    days = sorted(random.choice(range(3, LAST_DAY), len(MISHAPS), replace=False))
+    for day, mishap in zip(map(int, days), random.permutation(MISHAPS), strict=True):
+        name, failing = random.choice(list(TIMES)), None
+        touched = end_of(int(random.integers(max(first_day, 0), day)))
+        if mishap == "correction":
+            orders = truth["orders"]
+            is_wrong = orders.ordered.between(touched, touched + DAY)
+            truth["orders"] = orders.assign(amount=orders.amount.where(~is_wrong, orders.amount + 7))
+        elif mishap == "edited metric":
+            metrics["revenue"] = {"fact": "orders", "value_sql": "amount / 2"}
+        elif mishap == "expiry":
+            first_day = day - int(random.integers(8, 12))
+        elif mishap == "failed run":
+            failing = {random.choice(STOPS): {"+post-hook": "select no_such_column"}}
+        tables = between(truth, day, first_day)
+        if mishap == "late rows":
+            tables[name] = tables[name][
+                ~(tables[name][TIMES[name]].between(touched, touched + DAY) & (tables[name].id % 4 == 0))
+            ]
+        elif mishap == "half load":
+            tables[name] = tables[name].sample(frac=random.uniform(0.2, 0.8), random_state=random)
+        print(f"{as_of(day)}: {mishap}, {name}, {touched:%d %b}, from day {first_day}, {failing}")
+        project.load(**tables)
+        project.config = _failing_at(failing) if failing else {}
+        with pytest.raises(BuildFailed, match="no_such_column") if failing else nullcontext():
+            project.build(as_of=as_of(day), metrics=metrics)
+    project.config = {}
+    project.load(**between(truth, LAST_DAY, first_day))
+    project.build(as_of=as_of(LAST_DAY), metrics=metrics)
+    return between(truth, LAST_DAY), metrics
+
+
+def _failing_at(model):
+    return {"models": {"tightlift": {"marts": model, "intermediate": {"units": model, "kept": model}}}}
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FIRST_SEED", 0)), int(os.environ.get("SEEDS", 1))))
+def test_random_nights_equal_one_build_or_warn(new_project, seed):
+    project = new_project(SETTINGS, {"experiments": EXPERIMENTS})
+    truth, metrics = play(project, np.random.default_rng(seed))
+    played = project.tables(["results_daily", "diagnostics"])
+    at_once = new_project(SETTINGS, truth | {"experiments": EXPERIMENTS}, on_duckdb=True)
+    expected = at_once.build(as_of=as_of(LAST_DAY), metrics=metrics).tables(["results_daily"])
+
+    # A warning that a correction was made is no excuse for a difference.
+    warnings = played["diagnostics"].query("check_name in @WARNINGS and status == 'warn'")
+    excused = set(warnings[~warnings.message.str.contains("corrected")].experiment_id)
+    print(f"Warned of a difference: {excused or 'none'}", *warnings.message, sep="\n")
+    for experiment in set(EXPERIMENTS.experiment_id) - excused:
+        assert_same_tables(*(results_of(each, f"experiment_id == '{experiment}'") for each in (played, expected)))

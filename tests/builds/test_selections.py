@@ -1,0 +1,86 @@
+"""Any dbt selection gives what a whole build would, or is refused before it writes."""
+
+import copy
+import shutil
+
+import pytest
+
+from tests.harness.comparing import assert_same_tables
+from tests.harness.invoking import BuildFailed, invoke
+from tests.harness.shop import EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, whole_shop
+
+SHOP = whole_shop()
+REVENUE = {"revenue": METRICS["revenue"]}
+
+
+@pytest.fixture(scope="module")
+def production(new_project):
+    """A project built for 6 March and then, from its sources downwards only, for 9 March."""
+    project = new_project(SETTINGS | {"metrics": REVENUE}, between(SHOP, 9) | {"experiments": EXPERIMENTS})
+    project.build(as_of=as_of(6))
+    if project.engine.name == "postgres":
+        project.engine.execute(
+            f"create view {project.schema}.dashboard as select * from {project.schema}.tightlift__results"
+        )
+    project.settings["as_of"] = as_of(9)
+    return project.build("--select", "source:raw.exposures+", "source:raw.orders+")
+
+
+@pytest.fixture(scope="module")
+def state(production):
+    with production.configured():
+        invoke(["parse", "--log-level", "none"])
+    (folder := production.folder / "state").mkdir()
+    shutil.copy(production.folder / "target/manifest.json", folder)
+    return str(folder)
+
+
+def elsewhere(project, suffix):
+    """The same project and sources, with another target schema."""
+    other = copy.copy(project)
+    other.schema = f"{project.schema}_{suffix}"
+    return other
+
+
+def test_a_run_from_the_sources_downwards_uses_todays_vars(production):
+    row = production.tables(["results"]).result("long", "revenue")
+    assert (row.as_of, row.mean_control) == (as_of(9), pytest.approx(mean_revenue(SHOP, "long", 9)))
+
+
+def test_a_view_on_the_results_survives_a_run(production):
+    if production.engine.name != "postgres":
+        pytest.skip("only Postgres drops a view with its table")
+    assert len(production.read("dashboard")) == len(production.table("results")) > 0
+
+
+@pytest.mark.parametrize(
+    ("selection", "changes", "reason"),
+    [
+        (["tightlift__moments+"], {"as_of": as_of(10)}, "other vars"),
+        (["int_tightlift__units+"], {}, "already been carried out"),
+        (["stg_tightlift__settings", "tightlift__moments"], {}, "the selection leaves out"),
+    ],
+)
+def test_a_selection_that_would_mix_two_runs_is_refused(production, selection, changes, reason):
+    before = production.tables(["moments", "results"])
+    with pytest.raises(BuildFailed, match=reason):
+        production.build("--select", *selection, **changes)
+    assert_same_tables(production.tables(["moments", "results"]), before)
+
+
+def test_a_deferred_build_sees_a_change_of_vars_and_leaves_production_alone(production, state):
+    before, ci = production.tables(["moments", "results"]), elsewhere(production, "ci")
+    doubled = {"revenue": {"fact": "orders", "value_sql": "amount * 2"}}
+    ci.build("--select", "state:modified+", "--defer", "--state", state, metrics=doubled)
+    found = ci.tables(["results"]).result("long", "revenue").mean_control
+    assert found == pytest.approx(2 * mean_revenue(SHOP, "long", 9))
+    assert_same_tables(production.tables(["moments", "results"]), before)
+
+
+def test_a_clone_builds_on_its_own_copy_of_the_history(production, state):
+    before, clone = production.tables(["moments"]), elsewhere(production, "clone")
+    clone.dbt("clone", "--state", state)
+    production.load(**between(SHOP, 11))
+    found = clone.build(as_of=as_of(11)).tables(["results"]).result("long", "revenue").mean_control
+    assert found == pytest.approx(mean_revenue(SHOP, "long", 11))
+    assert_same_tables(production.tables(["moments"]), before)
