@@ -15,8 +15,8 @@ from tests.harness.project import UserProject
 
 REPEATS = int(os.environ.get("REPEATS", "3"))
 ON_UNIT_ROWS = (
-    *("exposure_days", "sources", "repeated_units", "units", "arrivals", "unit_values", "profile", "levels"),
-    *("streamed_sums", "sums"),
+    *("exposure_days", "census", "repeated_units", "units", "arrivals", "firsts", "totals", "unit_values"),
+    *("profile", "levels", "streamed_sums", "sums"),
 )
 
 

@@ -8,8 +8,12 @@
     {% if first is none %}
         {{ return((none, none)) }}
     {% endif %}
-    {% set last = modules.datetime.date.fromisoformat((as_of | string)[:10]) - modules.datetime.date(1970, 1, 1) %}
-    {{ return((first | int, last.days)) }}
+    {{ return((first | int, tightlift.day_number(as_of))) }}
+{% endmacro %}
+
+
+{% macro day_number(date) %}
+    {{ return((modules.datetime.date.fromisoformat((date | string)[:10]) - modules.datetime.date(1970, 1, 1)).days) }}
 {% endmacro %}
 
 

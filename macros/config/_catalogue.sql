@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "be771b20298c",
+        "revision": "811407359411",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -9,9 +9,8 @@
     {% endfor %}
     {% set listed = '(' ~ literals | join(', ') ~ ')' %}
 
-    {% for node in graph.nodes.values() if node.package_name == 'tightlift' and node.resource_type == 'model' %}
-        {% set relation = adapter.get_relation(node.database, node.schema, node.alias) %}
-        {% set columns = tightlift.column_names(relation) if relation and not relation.is_view else [] %}
+    {% for relation in tightlift._tables_of_package() %}
+        {% set columns = tightlift.column_names(relation) %}
         {% set holds_id = none %}
         {% if 'unit_id' in columns %}
             {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed %}
@@ -27,8 +26,28 @@
         {% endif %}
         {% set count = run_query('select count(*) as found from ' ~ relation ~ ' where ' ~ holds_id).rows[0][0] if holds_id else 0 %}
         {% if count %}
-            {% do tightlift.delete_rows(relation, holds_id, is_history=node.name == 'tightlift__moments') %}
-            {% do log('tightlift: erased ' ~ count ~ ' rows of ' ~ node.name, info=true) %}
+            {% do tightlift.delete_rows(relation, holds_id, is_history='format_version' in columns) %}
+            {% do log('tightlift: erased ' ~ count ~ ' rows of ' ~ relation.identifier, info=true) %}
         {% endif %}
     {% endfor %}
+{% endmacro %}
+
+
+{#- These include the tables that a killed run left, and those of models that the vars have since turned off. -#}
+{% macro _tables_of_package() %}
+    {% set places, found = [], [] %}
+    {% for node in graph.nodes.values() if node.package_name == 'tightlift' and node.resource_type == 'model' %}
+        {% do places.append((node.database, node.schema, node.alias)) %}
+    {% endfor %}
+    {% set units = graph.nodes['model.tightlift.int_tightlift__units'] %}
+    {% for name in ['repeated_units', 'firsts', 'totals', 'kept_units', 'kept_firsts'] %}
+        {% do places.append((units.database, units.schema, 'int_tightlift__' ~ name)) %}
+    {% endfor %}
+    {% for database, schema, name in places | unique %}
+        {% for suffix in ['', '__new', '__old'] %}
+            {% set relation = adapter.get_relation(database, schema, name ~ suffix) %}
+            {% do found.extend([relation] if relation and not relation.is_view else []) %}
+        {% endfor %}
+    {% endfor %}
+    {{ return(found) }}
 {% endmacro %}

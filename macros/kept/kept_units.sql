@@ -72,7 +72,8 @@
 {% macro still_kept(keeping) %}
     {% set experiments = ref('int_tightlift__experiments') %}
     {% set as_of = run_query('select max(as_of) as as_of from ' ~ experiments).rows[0][0] %}
-    {% set today = (modules.datetime.date.fromisoformat((as_of | string)[:10]) - modules.datetime.date(1970, 1, 1)).days if as_of else 0 %}
+    {#- An as_of that is mistyped into the future must not drop totals that cannot be made again. -#}
+    {% set today = [tightlift.day_number(as_of), tightlift.day_number(run_started_at)] | min if as_of else 0 %}
     {% set ids = [] %}
     {% for experiment in keeping %}
         {% do ids.append(tightlift.text_literal(experiment.id)) %}

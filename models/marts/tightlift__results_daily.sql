@@ -1,3 +1,10 @@
+{# A selection that reaches the results must also note what they were made from. #}
+{% do ref('int_tightlift__kept_census') if tightlift.settings().assignments.timestamp %}
+{% set columns = {} %}
+{% for name in tightlift._catalogue().result_columns %}
+    {% do columns.update({name: 'cast(kept.as_of as date)' if name == 'as_of' else 'kept.' ~ name}) %}
+{% endfor %}
+
 -- The rows of int_tightlift__estimates that have no metric list the looks to publish.
 with published as (
     select
@@ -8,9 +15,6 @@ with published as (
     where metric is null
 )
 
-select
-    {% for name in tightlift._catalogue().result_columns %}
-        {{ 'cast(kept.as_of as date)' if name == 'as_of' else 'kept.' ~ name }} as {{ name }}{{ ',' if not loop.last }}
-    {% endfor %}
+select {{ tightlift.select_list(columns) }}
 from {{ ref('int_tightlift__kept_estimates') }} as kept
 inner join published on {{ tightlift.same('kept', 'published', ['experiment_id', 'look', 'fingerprint']) }}

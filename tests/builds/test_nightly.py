@@ -82,14 +82,15 @@ def story(new_project):
     night(project, 12, "--select", "+tightlift__moments")
     seen["due after a missed week"] = due_days(project)
     seen["night 13"] = night(project, 13).tables()
-    seen["due on a usual night"] = due_days(project)
+    seen["due after a killed run"] = due_days(project)
 
     seen["redefined"] = night(project, 13, "--full-refresh", metrics=REDEFINED).tables()
+    seen["due in the late window"] = project.read("int_tightlift__schedule", "state = 'due' and generation = 0").as_of
 
     tables = known_on(14)
     project.load(**{name: tables[name][tables[name][time] >= START + 6 * DAY] for name, time in EXPIRING.items()})
-    halved = REDEFINED | {"revenue": SETTINGS["metrics"]["revenue"]}
-    seen["expired"] = project.build("--full-refresh", as_of="2026-03-14", metrics=halved).tables()
+    tripled = REDEFINED | {"revenue": {"fact": "orders", "value_sql": "amount * 3"}}
+    seen["expired"] = project.build("--full-refresh", as_of="2026-03-14", metrics=tripled).tables()
     seen["project"] = project
     return seen
 
@@ -137,8 +138,11 @@ def test_a_unit_that_crosses_later_stays_in_the_earlier_looks(story):
 
 def test_a_run_computes_only_missing_looks_and_the_late_window(story):
     assert story["due after a missed week"]["long"] == list(range(2, 13))
-    assert story["due on a usual night"]["long"] == [10, 11, 12, 13]
-    assert "short" not in story["due on a usual night"]
+    assert sorted(story["due in the late window"]) == [f"2026-03-{day}" for day in range(10, 14)]
+
+
+def test_looks_that_a_killed_run_stored_are_computed_again(story):
+    assert story["due after a killed run"]["long"] == list(range(2, 14))
 
 
 def test_a_rerun_estimates_only_the_late_window_and_changes_nothing(built_at_once, at_once):
@@ -157,8 +161,8 @@ def test_a_changed_or_new_metric_is_filled_in_for_every_look(story):
 
 def test_history_survives_expired_sources_and_a_full_refresh(story):
     def kept(tables):
-        daily = tables["results_daily"].query("as_of <= '2026-03-13' and metric != 'revenue'")
-        moments = tables["moments"].query("as_of <= '2026-03-13'")
+        daily = tables["results_daily"].query("as_of <= '2026-03-10' and metric != 'revenue'")
+        moments = tables["moments"].query("as_of <= '2026-03-09'")
         numbers = daily.drop(columns=["adjusted_p_value", "verdict"])  # these depend on the other metrics
         return Tables(results_daily=numbers.reset_index(drop=True), moments=moments.reset_index(drop=True))
 
@@ -176,7 +180,7 @@ def test_a_look_that_cannot_take_a_new_definition_gives_no_number(story):
 
 
 def test_looks_made_from_partly_expired_sources_say_so(story):
-    assert "had expired" in story["expired"].result("long", "orders").note
+    assert "had expired" in story["expired"].result("long", "revenue").note
     assert story["expired"].check("long", "expired_source").status == "warn"
 
 

@@ -16,6 +16,8 @@ def days(*rows, checksum=1.0):
         (days(100, 100, 100, 100, checksum=1.001), Changes(changed=(1, 2, 3, 4))),
         (days(0, 1, 100, 100), Changes(gone=(1, 2))),
         (days(0, 80, 100, 100), Changes(gone=(1, 2))),
+        (days(99, 100, 100, 100), Changes(changed=(1,))),
+        (days(80, 100, 100, 100), Changes(gone=(1,))),
         (days(100, 100, 30, 100), Changes(gone=(3,))),
         (days(95, 96, 94, 97), Changes(changed=(1, 2, 3, 4))),
     ],

@@ -14,6 +14,8 @@ UNDATED = 0  # A fact with no timestamp has all its rows on this day.
 MOSTLY_GONE = 0.5
 # A day this small that is emptied between fuller ones is taken to have been corrected.
 FEW_ROWS = 10
+# The oldest day may lose up to this share of its rows, as when a user is erased, without being taken to expire.
+ERASED_SHARE = 0.02
 # Engines add up a checksum in no fixed order, which moves its last digits.
 SAME_CHECKSUM = 1e-11
 
@@ -56,5 +58,7 @@ def compare(was: Days, now: Days, days: range) -> Changes:
     # Expiry by the hour leaves the oldest day in part. A clean-up, such as of robots, thins the later days too.
     later = [share_left[day] for day in had_rows if day > first_left]
     if later and share_left[first_left] < 1 <= min(later) and not any(day < first_left for day in now):
-        gone.add(first_left)
+        lost = was[first_left].rows - now[first_left].rows
+        is_erasure = first_left == had_rows[0] and lost < max(FEW_ROWS / 2, ERASED_SHARE * was[first_left].rows)
+        gone |= set() if is_erasure else {first_left}
     return Changes(tuple(day for day in differing if day not in gone), tuple(sorted(gone)))
