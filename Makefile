@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo generate test test-postgres test-spark lint bench bench-engines studies
+.PHONY: demo generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
 
 demo: $(VENV)/.demo
 	$(BIN)/python -m demo
@@ -15,12 +15,18 @@ generate: $(VENV)/.test
 test: $(VENV)/.test
 	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
 
-test-postgres: $(VENV)/.postgres
+engines: postgres spark
+
+postgres: $(VENV)/.postgres
 	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null || .ci/apt-install postgresql
+
+spark: $(VENV)/.spark
+	@command -v java >/dev/null || .ci/apt-install default-jre-headless
+
+test-postgres: postgres
 	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines" --numprocesses 2 --dist loadfile tests/builds
 
-test-spark: $(VENV)/.spark
-	@command -v java >/dev/null || .ci/apt-install default-jre-headless
+test-spark: spark
 	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds
 
 lint: $(VENV)/.test

@@ -3,10 +3,11 @@
 import os
 import shutil
 import sys
+from datetime import date, timedelta
 
 import numpy as np
 
-from benchmarks.data import event_tables, unit_table
+from benchmarks.data import FIRST_DAY, event_tables, unit_table
 from benchmarks.timing import build, build_once, fresh_project, peer
 
 SCALE = float(os.environ.get("SCALE", "1"))
@@ -71,18 +72,34 @@ def wide():
 
 
 def nightly():
-    with fresh_project() as project:
-        project.settings = event_tables(project, 50, round(1e7 * SCALE), round(1e8 * SCALE), 30)
-        seconds, _, answer = peer("hand_written", project, 30)
-        back_fill = build_once(project, as_of="2026-03-30")
-        night = build(project, as_of="2026-03-30")
-        found = project.read(
-            "tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
-        )
-        np.testing.assert_allclose(found.mean_control, answer)
-    what = f"50 experiments, {10 * SCALE:g} million exposures, {100 * SCALE:g} million events: a night"
-    show(what, night.models, "our 30-day back-fill (one run)", back_fill.models, 0.2)
-    show("The same", night.models, "one hand-written query", seconds, 2)
+    """The last night of 44 days and of 90, with the same traffic each day."""
+    for days in map(int, os.environ.get("DAYS", "44 90").split()):
+        scale = SCALE * days / 44
+        with fresh_project() as project:
+            project.settings = event_tables(project, 20, round(4e6 * scale), round(4e7 * scale), days)
+            seconds, _, answer = peer("hand_written", project, days)
+            back_fill = build_once(project, as_of=str(date.fromisoformat(FIRST_DAY) + timedelta(days - 2)))
+            night = build_once(project, as_of=str(date.fromisoformat(FIRST_DAY) + timedelta(days - 1)))
+            found = project.read(
+                "tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
+            )
+            np.testing.assert_allclose(found.mean_control, answer)
+        what = f"20 experiments, {4 * scale:.2g} million exposures, {40 * scale:.2g} million events: night {days}"
+        show(f"{what} (census {night.census:.1f} s)", night.models, "one hand-written query", seconds, 0.6)
+        show(f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB)", back_fill.models, "the same", seconds, 2.5)
+
+
+def many():
+    with fresh_project(memory_limit="2GB") as project:
+        project.settings = event_tables(project, 200, 4000, 100_000, 60)
+        project.settings["metrics"] = {
+            f"m{n}": {"fact": "events", "value": "amount", "where": f"amount > {n / 2}"} for n in range(30)
+        }
+        ours = build_once(project, as_of="2026-04-29", idle_days=60)
+        looks = project.read("int_tightlift__schedule").shape[0]
+    print(
+        f"| 200 experiments of 20 units, 30 metrics, {looks:,} looks | {ours.models:.0f} s, peak {ours.gigabytes:.1f} GB |"
+    )
 
 
 def scaling():
@@ -107,7 +124,7 @@ def smallest():
     show("The smallest setup, 1,000 rows: whole process", ours.process, "a one-model project", bare.process, 3)
 
 
-WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, scaling, smallest)}
+WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, many, scaling, smallest)}
 
 if __name__ == "__main__":
     print("| Workload | tightlift | Beside | Its time | Ratio | Target |\n|---|---|---|---|---|---|")

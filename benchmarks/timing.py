@@ -25,6 +25,7 @@ class Timing:
     process: float
     models: float  # in all the package's models, with dbt's own work on each
     scans: float  # in those that read unit rows, from compiled SQL to finished table
+    census: float
     gigabytes: float
 
 
@@ -77,7 +78,8 @@ def build_once(project, *arguments, **changes):
     if os.environ.get("PROFILE"):
         print({name.rpartition("__")[2]: round(own, 2) for name, own in models.items()}, file=sys.stderr)
     scans = sum(own for name, own in models.items() if name.rpartition("__")[2] in ON_UNIT_ROWS)
-    return Timing(seconds, sum(models.values()), scans, gigabytes)
+    census = models.get("model.tightlift.int_tightlift__census", 0)
+    return Timing(seconds, sum(models.values()), scans, census, gigabytes)
 
 
 def build(project, *arguments, repeats=REPEATS, **changes):

@@ -50,7 +50,9 @@ def whole_shop(seed=5, days=20):
         for name, length in [("long", days), ("ended", 4), ("idle", 2)]
     )
     again = firsts[firsts.experiment == "long"].iloc[:150]
-    again = again.assign(seen=again.seen + (times(0, 8, 150) - START), variant=[*"bbbb", *again.variant[4:]])
+    again = again.assign(
+        seen=again.seen + (pd.DatetimeIndex(times(0, 8, 150)) - START), variant=[*"bbbb", *again.variant[4:]]
+    )
     size = 150 * (days + 3)
     orders = pd.DataFrame({"id": random.integers(0, 300, size), "ordered": times(-3, days, size)})
     orders["amount"] = random.gamma(2, 10, size) * (1 + orders.id / 50)
