@@ -34,6 +34,7 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/sqlfmt --check macros
 	TIGHTLIFT_DUCKDB=:memory: $(BIN)/sqlfluff lint models tests/dbt/*.sql
 
 bench: $(VENV)/.bench

@@ -97,9 +97,8 @@ def many():
         }
         ours = build_once(project, as_of="2026-04-29", idle_days=60)
         looks = project.read("int_tightlift__schedule").shape[0]
-    print(
-        f"| 200 experiments of 20 units, 30 metrics, {looks:,} looks | {ours.models:.0f} s, peak {ours.gigabytes:.1f} GB |"
-    )
+    what = f"200 experiments of 20 units, 30 metrics, {looks:,} looks in all"
+    print(f"| {what} (peak {ours.gigabytes:.1f} GB; engine limit 2 GB) | {ours.models:.0f} s | | | | |")
 
 
 def scaling():

@@ -1,13 +1,9 @@
 {#- The first and last day that this run counts. The first is none where no experiment is checked. -#}
 {% macro checked_days() %}
     {% set experiments = ref('int_tightlift__experiments') %}
-    {% if not tightlift.is_building() %}
-        {{ return((none, none)) }}
-    {% endif %}
+    {% if not tightlift.is_building() %} {{ return((none, none)) }} {% endif %}
     {% set first, as_of = run_query('select min(check_from) as first_day, max(as_of) as as_of from ' ~ experiments).rows[0] %}
-    {% if first is none %}
-        {{ return((none, none)) }}
-    {% endif %}
+    {% if first is none %} {{ return((none, none)) }} {% endif %}
     {{ return((first | int, tightlift.day_number(as_of))) }}
 {% endmacro %}
 
@@ -21,11 +17,18 @@
 {% macro _census_rows(name, rows, measures) %}
     {% set aggregates, names = {}, [] %}
     {% for measure, sql in measures.items() %}
-        {% do aggregates.update({loop.index: sql}) %}
-        {% do names.append([loop.index, measure]) %}
+        {% do aggregates.update({loop.index: sql}) %} {% do names.append([loop.index, measure]) %}
     {% endfor %}
-    select {{ tightlift.text_literal(name) }} as source_name, amounts.experiment_key, amounts.on_day, named.measure, amounts.amount
-    from ({{ tightlift.long_aggregates('(' ~ rows ~ ') as counted', ['experiment_key', 'on_day'], aggregates) }}) as amounts
+    select
+        {{ tightlift.text_literal(name) }} as source_name,
+        amounts.experiment_key,
+        amounts.on_day,
+        named.measure,
+        amounts.amount
+    from
+        (
+            {{ tightlift.long_aggregates('(' ~ rows ~ ') as counted', ['experiment_key', 'on_day'], aggregates) }}
+        ) as amounts
     inner join ({{ tightlift.literal_rows(['slot', 'measure'], names) }}) as named on amounts.slot = named.slot
 {% endmacro %}
 

@@ -2,9 +2,7 @@
 {% macro _choose_methods(settings) %}
     {% set records = tightlift._catalogue().methods %}
     {% set asked = tightlift._names('tightlift__methods', settings.methods, records, 'method') %}
-    {% if not asked %}
-        {% do tightlift._refuse('tightlift__methods', 'must list at least one method.') %}
-    {% endif %}
+    {% if not asked %} {% do tightlift._refuse('tightlift__methods', 'must list at least one method.') %} {% endif %}
     {% set chosen = asked + tightlift._configured_methods(settings, asked) %}
     {% if settings.headline is not none %}
         {% if records[tightlift._one_of('tightlift__headline', settings.headline, records, 'method')].is_posterior %}
@@ -39,8 +37,7 @@
     } %}
     {% set configured = [] %}
     {% for name, method in catalogue.methods.items() if method.requires %}
-        {% if is_met[method.requires] %}
-            {% do configured.append(name) %}
+        {% if is_met[method.requires] %} {% do configured.append(name) %}
         {% elif name in asked or name == settings.headline %}
             {% do tightlift._refuse(
                 'tightlift__methods' if name in asked else 'tightlift__headline',

@@ -1,5 +1,4 @@
 {#- Guards on what users type. `key` is the full path of the value, and leads every message. -#}
-
 {% macro _refuse(key, problem) %}
     {% do exceptions.raise_compiler_error('tightlift: ' ~ key ~ ' ' ~ problem) %}
 {% endmacro %}
@@ -18,10 +17,7 @@
             {% endfor %}
         {% endfor %}
         {% set score = shared.count / (typed | length + candidate | length) %}
-        {% if score > best.score %}
-            {% set best.choice = choice %}
-            {% set best.score = score %}
-        {% endif %}
+        {% if score > best.score %} {% set best.choice = choice %} {% set best.score = score %} {% endif %}
     {% endfor %}
     {{ return("Did you mean '" ~ best.choice ~ "'?" if best.choice is not none else 'None is declared.') }}
 {% endmacro %}
@@ -55,9 +51,7 @@
         {% if name not in defaults %}
             {% do tightlift._refuse(key ~ '.' ~ name, 'is not a known key. ' ~ tightlift._nearest(name, defaults)) %}
         {% endif %}
-        {% if given is not none %}
-            {% do filled.update({name: given}) %}
-        {% endif %}
+        {% if given is not none %} {% do filled.update({name: given}) %} {% endif %}
     {% endfor %}
     {% for name in required if filled[name] is none %}
         {% do tightlift._refuse(key ~ '.' ~ name, 'is required.') %}

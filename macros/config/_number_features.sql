@@ -49,9 +49,7 @@
 
     {% for metric in metrics.values() if metric.derived %}
         {% set sources = [] %}
-        {% for role in tightlift._type_of(metric).made_of %}
-            {% do sources.append(metrics[metric[role]]) %}
-        {% endfor %}
+        {% for role in tightlift._type_of(metric).made_of %} {% do sources.append(metrics[metric[role]]) %} {% endfor %}
         {% for list_name in ['parts', 'pre_features', 'prediction_features', 'present'] %}
             {% do metric.update({list_name: sources | map(attribute=list_name) | sum(start=[]) | unique(true) | list}) %}
         {% endfor %}

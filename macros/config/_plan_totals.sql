@@ -23,8 +23,6 @@
 {#- The facts that some metric or trigger reads, by name. -#}
 {% macro used_facts(settings) %}
     {% set used = {} %}
-    {% for name in settings.used_facts %}
-        {% do used.update({name: settings.facts[name]}) %}
-    {% endfor %}
+    {% for name in settings.used_facts %} {% do used.update({name: settings.facts[name]}) %} {% endfor %}
     {{ return(used) }}
 {% endmacro %}

@@ -37,8 +37,6 @@
         {% do tightlift._refuse(key, 'needs a list of ' ~ size ~ ' numbers, not ' ~ given ~ '.') %}
     {% endif %}
     {% set numbers = [] %}
-    {% for each in given %}
-        {% do numbers.append(tightlift._number(key, each, **bounds)) %}
-    {% endfor %}
+    {% for each in given %} {% do numbers.append(tightlift._number(key, each, **bounds)) %} {% endfor %}
     {{ return(numbers) }}
 {% endmacro %}

@@ -11,9 +11,7 @@
         ) %}
         {% do tightlift._names_one_relation(key, fact) %}
         {% do tightlift._texts(key, fact, ['unit', 'timestamp', 'where']) %}
-        {% if fact.daily is not none %}
-            {% do tightlift._flag(key ~ '.daily', fact.daily) %}
-        {% endif %}
+        {% if fact.daily is not none %} {% do tightlift._flag(key ~ '.daily', fact.daily) %} {% endif %}
         {% if fact.daily and fact.timestamp is none %}
             {% do tightlift._refuse(key ~ '.daily', 'needs a timestamp, to say which day each total is of.') %}
         {% endif %}

@@ -1,11 +1,7 @@
-{% macro _type_of(metric) %}
-    {{ return(tightlift._catalogue().metric_types[metric.type]) }}
-{% endmacro %}
+{% macro _type_of(metric) %} {{ return(tightlift._catalogue().metric_types[metric.type]) }} {% endmacro %}
 
 
-{% macro _is_from_moments(metric) %}
-    {{ return(tightlift._type_of(metric).estimated_from == 'moments') }}
-{% endmacro %}
+{% macro _is_from_moments(metric) %} {{ return(tightlift._type_of(metric).estimated_from == 'moments') }} {% endmacro %}
 
 
 {% macro _blank_metric() %}
@@ -41,9 +37,7 @@
         {% do tightlift._texts(key, metric, ['description', 'label', 'format', 'value', 'value_sql', 'where', 'pre', 'prediction']) %}
         {% do tightlift._read_role_and_format(metric) %}
         {% do metric.update({'derived': types[metric.type].made_of | length > 0}) %}
-        {% if not metric.derived %}
-            {% do tightlift._read_unit_metric(metric, facts) %}
-        {% endif %}
+        {% if not metric.derived %} {% do tightlift._read_unit_metric(metric, facts) %} {% endif %}
         {% do metrics.update({name: metric}) %}
     {% endfor %}
 
@@ -86,8 +80,7 @@
 
 
 {% macro _require_unit_metric(key, name, metrics) %}
-    {% if name is none %}
-        {% do tightlift._refuse(key, 'is required.') %}
+    {% if name is none %} {% do tightlift._refuse(key, 'is required.') %}
     {% elif metrics[tightlift._one_of(key, name, metrics, 'metric')].derived %}
         {% do tightlift._refuse(key, "is '" ~ name ~ "', a " ~ metrics[name].type ~ ', which has no value for each unit.') %}
     {% endif %}

@@ -7,8 +7,7 @@
             {% set given = tightlift._numbers(key, given, given | length, variable.bounds) %}
         {% elif given is not none and variable.bounds %}
             {% set given = tightlift._number(key, given, **variable.bounds) %}
-        {% elif given is not none and variable.choices %}
-            {% do tightlift._one_of(key, given, variable.choices) %}
+        {% elif given is not none and variable.choices %} {% do tightlift._one_of(key, given, variable.choices) %}
         {% endif %}
         {% do settings.update({name: variable.default if given is none else given}) %}
         {#- dbt cannot list vars, so the likely slips are looked up one by one. -#}
@@ -49,9 +48,7 @@
     {% if parts and 1 <= parts[2] | int <= 12 %}
         {% set month_start = modules.datetime.date(parts[1] | int, parts[2] | int, 1) %}
         {% set date = month_start + modules.datetime.timedelta(days=parts[3] | int - 1) %}
-        {% if date.month == month_start.month %}
-            {{ return(date.isoformat()) }}
-        {% endif %}
+        {% if date.month == month_start.month %} {{ return(date.isoformat()) }} {% endif %}
     {% endif %}
     {% do tightlift._refuse(key, "must be a date in UTC, such as 2026-03-04, not '" ~ value ~ "'.") %}
 {% endmacro %}

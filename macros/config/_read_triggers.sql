@@ -11,8 +11,7 @@
         {% do tightlift._texts(key, trigger, ['column', 'where']) %}
         {% if (trigger.column is none) == (trigger.fact is none) %}
             {% do tightlift._refuse(key, 'needs either column or fact.') %}
-        {% elif trigger.fact is not none %}
-            {% do tightlift._one_of(key ~ '.fact', trigger.fact, facts, 'fact') %}
+        {% elif trigger.fact is not none %} {% do tightlift._one_of(key ~ '.fact', trigger.fact, facts, 'fact') %}
         {% endif %}
         {% do tightlift._one_of(key ~ '.observed', trigger.observed, ['treatment', 'both']) %}
         {% do tightlift._one_of(key ~ '.variance', trigger.variance, ['sandwich', 'bootstrap']) %}
@@ -47,8 +46,7 @@
         {% set own = tightlift._with_defaults(key ~ '.weights', trigger.weights, {'column': none}, required=['column']) %}
         {% do tightlift._texts(key ~ '.weights', own, ['column']) %}
         {% do read.update({'weights': 'column', 'weight_column': own.column}) %}
-    {% else %}
-        {% do tightlift._one_of(key ~ '.weights', trigger.weights, tightlift._catalogue().trigger_weights) %}
+    {% else %} {% do tightlift._one_of(key ~ '.weights', trigger.weights, tightlift._catalogue().trigger_weights) %}
     {% endif %}
 
     {% do read.update({'balance_on': tightlift._covariate_metrics(key ~ '.balance_on', trigger.balance_on, metrics)}) %}

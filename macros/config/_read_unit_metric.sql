@@ -4,10 +4,8 @@
     {% set has_value = metric.value is not none or metric.value_sql is not none %}
     {% if 'steps' in type.takes %}
         {% do metric.update({'steps': tightlift._read_steps(key ~ '.steps', metric.steps, facts)}) %}
-    {% elif metric.fact is not none %}
-        {% do tightlift._one_of(key ~ '.fact', metric.fact, facts, 'fact') %}
-    {% elif type.needs_fact %}
-        {% do tightlift._refuse(key ~ '.fact', 'is required for type ' ~ metric.type ~ '.') %}
+    {% elif metric.fact is not none %} {% do tightlift._one_of(key ~ '.fact', metric.fact, facts, 'fact') %}
+    {% elif type.needs_fact %} {% do tightlift._refuse(key ~ '.fact', 'is required for type ' ~ metric.type ~ '.') %}
     {% elif not has_value and (type.needs_value or metric.where is none) %}
         {% do tightlift._refuse(key ~ '.value', 'is required where there is no fact.') %}
     {% endif %}

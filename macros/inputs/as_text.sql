@@ -1,9 +1,7 @@
 {#- Text that is the same on every engine: 7, 7.0 and '7' all give '7'. -#}
 {% macro as_text(column) %}
     {% set text = 'cast(' ~ column.sql ~ ' as ' ~ dbt.type_string() ~ ')' %}
-    {% if column.kind not in ['float', 'decimal'] %}
-        {{ return(text) }}
-    {% endif %}
+    {% if column.kind not in ['float', 'decimal'] %} {{ return(text) }} {% endif %}
     {% set sql -%}
         case
             when abs({{ column.sql }}) < 1e15 and {{ column.sql }} = floor({{ column.sql }})

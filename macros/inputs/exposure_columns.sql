@@ -50,9 +50,7 @@
 
 {% macro label_columns(settings) %}
     {% set names = [] %}
-    {% for _ in settings.labels %}
-        {% do names.append('label' ~ loop.index) %}
-    {% endfor %}
+    {% for _ in settings.labels %} {% do names.append('label' ~ loop.index) %} {% endfor %}
     {{ return(names) }}
 {% endmacro %}
 

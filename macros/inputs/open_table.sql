@@ -1,7 +1,5 @@
 {#- True while models are being built, when the relations upstream exist and may be queried. -#}
-{% macro is_building() %}
-    {{ return(execute and flags.WHICH in ['build', 'run', 'retry']) }}
-{% endmacro %}
+{% macro is_building() %} {{ return(execute and flags.WHICH in ['build', 'run', 'retry']) }} {% endmacro %}
 
 
 {% macro may_have_rows(relation, condition='1 = 1') %}
@@ -41,9 +39,7 @@
 
 {#- A column as {sql, kind}, found by its exact name or else in any letter case. -#}
 {% macro find_column(table, name, key, kinds=none, called=none) %}
-    {% if table.kinds is none %}
-        {{ return({'sql': tightlift.quote_name(name), 'kind': 'unknown'}) }}
-    {% endif %}
+    {% if table.kinds is none %} {{ return({'sql': tightlift.quote_name(name), 'kind': 'unknown'}) }} {% endif %}
     {% set found = [name] if name in table.kinds else [] %}
     {% if not found %}
         {% for candidate in table.kinds if candidate | lower | trim == name | lower | trim %}
@@ -57,9 +53,7 @@
     {% endif %}
 
     {% set column = {'sql': tightlift.quote_name(found[0]), 'kind': table.kinds[found[0]]} %}
-    {% if kinds is none or column.kind in kinds %}
-        {{ return(column) }}
-    {% endif %}
+    {% if kinds is none or column.kind in kinds %} {{ return(column) }} {% endif %}
     {#- A seed's empty column has an arbitrary type, which is no mistake. -#}
     {% if tightlift.may_have_rows(table.relation, column.sql ~ ' is not null') %}
         {% do tightlift._refuse(

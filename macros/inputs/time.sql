@@ -1,5 +1,4 @@
 {#- Times travel as microseconds since 1970 and days as day numbers, so no session time zone can touch them. -#}
-
 {% macro time_column(table, name, key) %}
     {% set column = tightlift.find_column(table, name, key, ['date', 'timestamp', 'instant'], 'a date or a timestamp') %}
     {{ return(dict(column, micros=tightlift.as_micros(column))) }}
@@ -11,9 +10,7 @@
 {% endmacro %}
 
 
-{% macro micros_in(days) %}
-    {{ return((days * 86400000000) | round | int) }}
-{% endmacro %}
+{% macro micros_in(days) %} {{ return((days * 86400000000) | round | int) }} {% endmacro %}
 
 
 {% macro day_of(micros) -%}
@@ -28,9 +25,7 @@
 
 {#- A filter on the raw column, which lets the engine skip partitions. A day of slack covers any time zone. -#}
 {% macro roughly_between(column, first_day, last_day) %}
-    {% if first_day is none or column.kind == 'empty' %}
-        {{ return('1 = 0') }}
-    {% endif %}
+    {% if first_day is none or column.kind == 'empty' %} {{ return('1 = 0') }} {% endif %}
     {% set epoch, days = modules.datetime.date(1970, 1, 1), modules.datetime.timedelta %}
     {{ return(
         column.sql ~ " >= '" ~ (epoch + days(first_day - 1)) ~ "' and " ~ column.sql ~ " < '" ~ (epoch + days(last_day + 2)) ~ "'"

@@ -1,7 +1,5 @@
 {#- SQL from `where` or `value_sql`. The line break ends any comment in it. -#}
-{% macro user_sql(sql, default='1 = 1') %}
-    {{ return(default if sql is none else '(' ~ sql ~ '\n)') }}
-{% endmacro %}
+{% macro user_sql(sql, default='1 = 1') %} {{ return(default if sql is none else '(' ~ sql ~ '\n)') }} {% endmacro %}
 
 
 {#- A metric's `value` or `value_sql` as a number. -#}

@@ -14,9 +14,9 @@
         {% set holds_id = none %}
         {% if 'unit_id' in columns %}
             {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed %}
-        {% elif 'other_feature' in columns %}
+            {% elif 'other_feature' in columns %}
             {% set holds_id = "statistic = 'dominant_unit' and other_feature in " ~ listed %}
-        {% elif 'check_name' in columns %}
+            {% elif 'check_name' in columns %}
             {% set quoted = [] %}
             {% for literal in literals %}
                 {% set pattern = tightlift.text_literal("id '") ~ ' || ' ~ literal ~ ' || ' ~ tightlift.text_literal("' holds") %}

@@ -56,16 +56,15 @@
     {% endfor %}
     select due.experiment_number, due.kept_day, due.rereads_units, {{ tightlift.select_list(columns) }}
     from {{ kept.relation }} as stored
-    inner join ({{ tightlift.literal_rows(['experiment_id', 'experiment_number', 'kept_day', 'rereads_units'], rows) }}) as due
+    inner join
+        ({{ tightlift.literal_rows(['experiment_id', 'experiment_number', 'kept_day', 'rereads_units'], rows) }}) as due
         on stored.experiment_id = due.experiment_id
     where stored.kept_state is null
 {% endmacro %}
 
 
 {#- The column with the first day on which a unit had any event in a fact. -#}
-{% macro seen_column(fact) %}
-    {{ return('seen_' ~ local_md5(fact.name)[:8]) }}
-{% endmacro %}
+{% macro seen_column(fact) %} {{ return('seen_' ~ local_md5(fact.name)[:8]) }} {% endmacro %}
 
 
 {#- The rows of a kept table that stay as they are: those of other experiments that are still being rechecked. -#}
@@ -75,9 +74,7 @@
     {#- An as_of that is mistyped into the future must not drop totals that cannot be made again. -#}
     {% set today = [tightlift.day_number(as_of), tightlift.day_number(run_started_at)] | min if as_of else 0 %}
     {% set ids = [] %}
-    {% for experiment in keeping %}
-        {% do ids.append(tightlift.text_literal(experiment.id)) %}
-    {% endfor %}
+    {% for experiment in keeping %} {% do ids.append(tightlift.text_literal(experiment.id)) %} {% endfor %}
     {{ return('drop_after >= ' ~ today ~ (' and experiment_id not in (' ~ ids | join(', ') ~ ')' if ids else '')) }}
 {% endmacro %}
 
@@ -103,8 +100,7 @@
         {% do fresh.update({name: 'case when units.' ~ name ~ ' <= keeping.kept_day then units.' ~ name ~ ' end' if is_later_event else 'units.' ~ name}) %}
     {% endfor %}
     {% for name in tightlift.label_columns(settings) %}
-        {% do types.update({name: dbt.type_string()}) %}
-        {% do fresh.update({name: 'units.' ~ name}) %}
+        {% do types.update({name: dbt.type_string()}) %} {% do fresh.update({name: 'units.' ~ name}) %}
     {% endfor %}
     {% for feature in settings.features.values() | rejectattr('from_events') | list + tightlift.summed_features(settings) %}
         {% do types.update({feature.alias: double}) %}

@@ -1,9 +1,7 @@
 {#- A model that writes history first makes sure that everything it reads is of one run, with today's vars. -#}
 {% macro require_one_run(stamped=[]) %}
     {% set settings, schedule = ref('stg_tightlift__settings'), ref('int_tightlift__schedule') %}
-    {% if not tightlift.is_building() or settings.limit == 0 %}
-        {{ return('') }}
-    {% endif %}
+    {% if not tightlift.is_building() or settings.limit == 0 %} {{ return('') }} {% endif %}
     {% do tightlift._require_no_gap() %}
 
     {% set stamps = ['select run_id from ' ~ schedule] %}
@@ -18,8 +16,7 @@
         {% do tightlift._refuse_selection('its inputs were made for the history in ' ~ home) %}
     {% elif digest != tightlift.settings_digest(tightlift.settings()) %}
         {% do tightlift._refuse_selection('its inputs were made with other vars') %}
-    {% elif others > 0 %}
-        {% do tightlift._refuse_selection('its inputs are of different runs') %}
+    {% elif others > 0 %} {% do tightlift._refuse_selection('its inputs are of different runs') %}
     {% endif %}
     {{ return('') }}
 {% endmacro %}
@@ -27,7 +24,8 @@
 
 {#- A row by which require_one_run tells that a table is newer than the settings. -#}
 {% macro run_stamp() %}
-    select {{ tightlift.stored_row('run', 'null', experiment_id=tightlift.text_literal(''), look='cast(0 as bigint)', detail='run_id') }}
+    select
+        {{ tightlift.stored_row('run', 'null', experiment_id=tightlift.text_literal(''), look='cast(0 as bigint)', detail='run_id') }}
     from {{ ref('stg_tightlift__settings') }}
 {% endmacro %}
 

@@ -1,9 +1,7 @@
 {#- A table that an earlier run left, or none. It is downstream of its readers, so a ref() to it would be a cycle. -#}
 {% macro stored_relation(name) %}
     {% set node = graph.nodes.get('model.tightlift.' ~ name) if tightlift.is_building() else none %}
-    {% if not node %}
-        {{ return(none) }}
-    {% endif %}
+    {% if not node %} {{ return(none) }} {% endif %}
     {#- A run that was killed in the middle of a swap leaves the table under its other name. -#}
     {{ return(
         adapter.get_relation(node.database, node.schema, node.alias)
@@ -20,9 +18,7 @@
 {#- The kept units, with the kind of each column, or none. -#}
 {% macro open_kept_units() %}
     {% set relation = tightlift.stored_relation('int_tightlift__kept_units') %}
-    {% if relation is none %}
-        {{ return(none) }}
-    {% endif %}
+    {% if relation is none %} {{ return(none) }} {% endif %}
     {% set kinds = {} %}
     {% for column in adapter.get_columns_in_relation(relation) %}
         {% do kinds.update({column.name | lower: tightlift.column_kind(column.dtype | lower)}) %}

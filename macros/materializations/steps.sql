@@ -1,21 +1,16 @@
 {#- A model's SQL may be several queries with this line between them. Each adds its rows to the same table. -#}
-{% macro next_batch() %}
-    {{ return('\n-- tightlift: the next batch\n') }}
-{% endmacro %}
+{% macro next_batch() %} {{ return('\n-- tightlift: the next batch\n') }} {% endmacro %}
 
 
 {#- A query that holds this is run once for each part of the due looks, with that part's number in its place. -#}
 {% macro each_part() %}
-    {% do ref('int_tightlift__schedule') %}
-    {{ return(tightlift._catalogue().each_part) }}
+    {% do ref('int_tightlift__schedule') %} {{ return(tightlift._catalogue().each_part) }}
 {% endmacro %}
 
 
 {% macro _steps(sql) %}
     {% set steps = sql.split(tightlift.next_batch()) %}
-    {% if tightlift._catalogue().each_part not in sql %}
-        {{ return(steps) }}
-    {% endif %}
+    {% if tightlift._catalogue().each_part not in sql %} {{ return(steps) }} {% endif %}
     {% set last = run_query('select max(part) as last_part from ' ~ ref('int_tightlift__schedule')).rows[0][0] %}
     {% set parts = [] %}
     {% for part in range((last or 0) | int + 1) %}
@@ -77,6 +72,4 @@
 {% endmacro %}
 
 
-{% macro keep_as_history() %}
-    {{ return(tightlift.materialize_as('tightlift_history')) }}
-{% endmacro %}
+{% macro keep_as_history() %} {{ return(tightlift.materialize_as('tightlift_history')) }} {% endmacro %}

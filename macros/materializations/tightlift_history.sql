@@ -12,18 +12,19 @@
 
     {#- `dbt clone` may leave a view of another schema's history, which must not be written through. -#}
     {% if existing is not none and (existing.is_view or existing.identifier | lower != relation.identifier | lower) %}
-        {% call statement('copy') %}{{ tightlift.create_history(fresh, 'select * from ' ~ existing) }}{% endcall %}
+        {% call statement('copy') %} {{ tightlift.create_history(fresh, 'select * from ' ~ existing) }}{% endcall %}
         {% do tightlift._swap_in(fresh, relation, existing) %}
     {% endif %}
 
-    {% if existing is none %}
-        {% do tightlift._build_in_steps(relation, sql, is_history=true) %}
+    {% if existing is none %} {% do tightlift._build_in_steps(relation, sql, is_history=true) %}
     {% else %}
         {% do tightlift._build_in_steps(fresh, sql) %}
         {% do tightlift.add_new_columns(relation, fresh) %}
         {% set replace = tightlift.replace_looks(relation, fresh) %}
-        {% call statement('main') %}{{ replace }}{% endcall %}
-        {% call statement('drop_fresh') %}drop table {{ fresh }}{% endcall %}
+        {% call statement('main') %} {{ replace }}
+        {% endcall %}
+        {% call statement('drop_fresh') %}drop table {{ fresh }}
+        {% endcall %}
     {% endif %}
 
     {% do tightlift._finish_table(relation, should_revoke(existing, full_refresh_mode=false)) %}

@@ -15,9 +15,7 @@
     {{ run_hooks(pre_hooks, inside_transaction=true) }}
 
     {% call statement('main', language='python') -%}
-{{ compiled_code }}
-
-session.create_table({{ tojson(fresh | string) }}, model(dbtObj(str), session))
+        {{ compiled_code }} session.create_table({{ tojson(fresh | string) }}, model(dbtobj(str), session))
     {%- endcall %}
 
     {% do tightlift._put_in_place(fresh, relation, existing) %}

@@ -24,12 +24,12 @@
         and 'tightlift_public' in model.tags and tightlift._can_refill(existing, fresh) %}
         {% do tightlift.add_new_columns(existing, fresh) %}
         {% call statement('refill') %}
-            delete from {{ existing }};
+            delete from {{ existing }}
+            ;
             insert into {{ existing }} select * from {{ fresh }};
             drop table {{ fresh }};
         {% endcall %}
-    {% else %}
-        {% do tightlift._swap_in(fresh, relation, existing) %}
+    {% else %} {% do tightlift._swap_in(fresh, relation, existing) %}
     {% endif %}
 {% endmacro %}
 
@@ -52,7 +52,5 @@
         {% do adapter.drop_relation(existing) if existing.is_view else adapter.rename_relation(existing, old) %}
     {% endif %}
     {% do adapter.rename_relation(fresh, relation) %}
-    {% if existing is not none and not existing.is_view %}
-        {% do adapter.drop_relation(old) %}
-    {% endif %}
+    {% if existing is not none and not existing.is_view %} {% do adapter.drop_relation(old) %} {% endif %}
 {% endmacro %}

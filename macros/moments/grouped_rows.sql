@@ -3,28 +3,31 @@
     {% set cut = tightlift.cuts(settings, 'design', with_buckets=settings.aa_tests is not none) %}
     {% set columns = [] %}
     {% for place in plan.places %}
-        {% if not settings.assignments.cluster %}
-            {% do columns.append('design.z' ~ place) %}
+        {% if not settings.assignments.cluster %} {% do columns.append('design.z' ~ place) %}
         {% else %}
             {% do columns.append((tightlift.double('count(*)') if place == plan.size else 'sum(design.z' ~ place ~ ')') ~ ' as z' ~ place) %}
         {% endif %}
     {% endfor %}
     select
-        design.experiment_id, design.look, design.period, design.variant,
-        {{ cut.segment }} as segment, {{ cut.segment_value }} as segment_value, {{ cut.fold }} as fold
+        design.experiment_id,
+        design.look,
+        design.period,
+        design.variant,
+        {{ cut.segment }} as segment,
+        {{ cut.segment_value }} as segment_value,
+        {{ cut.fold }} as fold
         {{ tightlift.also(columns) }}
-    from {{ ref('int_tightlift__design') }} as design
-    {{ cut.join }}
+    from {{ ref('int_tightlift__design') }} as design {{ cut.join }}
     {%- if plan.population.number %}
-    inner join {{ ref('int_tightlift__looks') }} as looks
-        on {{ tightlift.same('design', 'looks', ['experiment_id', 'look']) }}
-        and not {{ tightlift.lists('looks.skipped_populations', plan.population.number) }}
+        inner join
+            {{ ref('int_tightlift__looks') }} as looks
+            on {{ tightlift.same('design', 'looks', ['experiment_id', 'look']) }}
+            and not {{ tightlift.lists('looks.skipped_populations', plan.population.number) }}
     {%- endif %}
-    where design.part = {{ tightlift.each_part() }}
-    {%- for name in plan.population.present %}
-        and design.z{{ settings.features[name].place }} is not null
-    {%- endfor %}
-    {%- if settings.assignments.cluster %}
-    group by 1, 2, 3, 4, 5, 6, 7, design.cluster_id
-    {%- endif %}
+    where
+        design.part = {{ tightlift.each_part() }}
+        {%- for name in plan.population.present %}
+            and design.z{{ settings.features[name].place }} is not null
+        {%- endfor %}
+    {%- if settings.assignments.cluster %} group by 1, 2, 3, 4, 5, 6, 7, design.cluster_id {%- endif %}
 {% endmacro %}

@@ -10,9 +10,7 @@
     {% do shared.extend(features.values() | selectattr('role', 'in', roles) | map(attribute='place')) %}
     {% do shared.extend(tightlift.in_experiment_features(settings) | map(attribute='place')) %}
     {% for trigger in settings.triggers.values() %}
-        {% for name in trigger.balance_on %}
-            {% do shared.append(features['value:' ~ name].place) %}
-        {% endfor %}
+        {% for name in trigger.balance_on %} {% do shared.append(features['value:' ~ name].place) %} {% endfor %}
     {% endfor %}
     {% set size = tightlift.feature_places(settings).size %}
     {% set shared = (shared + ([size] if settings.assignments.cluster else [])) | unique | sort %}

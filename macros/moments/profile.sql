@@ -20,8 +20,7 @@
 
     {% set aggregates, slots = {}, [] %}
     {% for feature, measure, sql in measures %}
-        {% do aggregates.update({loop.index: sql}) %}
-        {% do slots.append([loop.index, feature, measure]) %}
+        {% do aggregates.update({loop.index: sql}) %} {% do slots.append([loop.index, feature, measure]) %}
     {% endfor %}
     {{ return({'aggregates': aggregates, 'slots': slots}) }}
 {% endmacro %}

@@ -7,9 +7,7 @@
         'feature': nothing, 'other_feature': nothing, 'value': tightlift.double(value), 'detail': nothing,
         'period': '0',
     } %}
-    {% for name in kept %}
-        {% do columns.update({name: name}) %}
-    {% endfor %}
+    {% for name in kept %} {% do columns.update({name: name}) %} {% endfor %}
     {% do columns.update(kwargs) %}
     {% do columns.update({'fold': 'cast(' ~ columns.fold ~ ' as bigint)', 'period': 'cast(' ~ columns.period ~ ' as bigint)'}) %}
     {{ return(tightlift.select_list(columns)) }}
@@ -24,11 +22,10 @@
 {#- Each of the `names` columns as a row of (keys, statistic, amount). -#}
 {% macro named_rows(source, keys, names) %}
     {% set amounts = {} %}
-    {% for name in names %}
-        {% do amounts.update({loop.index: tightlift.double(name)}) %}
-    {% endfor %}
+    {% for name in names %} {% do amounts.update({loop.index: tightlift.double(name)}) %} {% endfor %}
     select
-        {{ keys | join(', ') }}, amount,
+        {{ keys | join(', ') }},
+        amount,
         case slot {% for name in names %} when {{ loop.index }} then '{{ name }}' {% endfor %} end as statistic
     from ({{ tightlift.unpivot(source, keys, amounts) }}) as slotted
 {% endmacro %}

@@ -25,12 +25,9 @@
 {#- One factor of each product is turned into rows, so that the SQL grows with the features and not with the pairs. -#}
 {% macro _shared_block(grouped, keys, plan) %}
     {% set factors, aggregates, shared_columns = {}, {}, [] %}
-    {% for place in plan.places %}
-        {% do factors.update({place: 'z' ~ place}) %}
-    {% endfor %}
+    {% for place in plan.places %} {% do factors.update({place: 'z' ~ place}) %} {% endfor %}
     {% for place in plan.shared %}
-        {% do aggregates.update({place: 'sum(factor * z' ~ place ~ ')'}) %}
-        {% do shared_columns.append('z' ~ place) %}
+        {% do aggregates.update({place: 'sum(factor * z' ~ place ~ ')'}) %} {% do shared_columns.append('z' ~ place) %}
     {% endfor %}
     {% set half_long %}
         (

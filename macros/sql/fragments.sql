@@ -1,9 +1,7 @@
 {#- `expression as name, ...` from a mapping of names to expressions. -#}
 {% macro select_list(columns) %}
     {% set items = [] %}
-    {% for name, expression in columns.items() %}
-        {% do items.append(expression ~ ' as ' ~ name) %}
-    {% endfor %}
+    {% for name, expression in columns.items() %} {% do items.append(expression ~ ' as ' ~ name) %} {% endfor %}
     {{ return(items | join(',\n    ')) }}
 {% endmacro %}
 
@@ -16,13 +14,11 @@
 
 
 {% macro same(left, right, names) -%}
-    {% for name in names %}{{ left }}.{{ name }} = {{ right }}.{{ name }}{{ ' and ' if not loop.last }}{% endfor %}
+    {% for name in names %} {{ left }}.{{ name }} = {{ right }}.{{ name }}{{ ' and ' if not loop.last }}{% endfor %}
 {%- endmacro %}
 
 
-{% macro from_nothing() -%}
-    from (select 1 as one) as no_rows where 1 = 0
-{%- endmacro %}
+{% macro from_nothing() -%} from (select 1 as one) as no_rows where 1 = 0 {%- endmacro %}
 
 
 {% macro double(expression) %}
@@ -45,13 +41,11 @@
 
 
 {#- A double literal. Bare decimals would be read as exact numerics, which round differently. -#}
-{% macro exact(number) %}
-    {{ return(tightlift.double("'" ~ number ~ "'")) }}
-{% endmacro %}
+{% macro exact(number) %} {{ return(tightlift.double("'" ~ number ~ "'")) }} {% endmacro %}
 
 
 {% macro all_present(names, prefix=none) -%}
-    {% for name in names %}{{ prefix ~ '.' if prefix }}{{ name }} is not null{{ ' and ' if not loop.last }}{% endfor %}
+    {% for name in names %} {{ prefix ~ '.' if prefix }}{{ name }} is not null{{ ' and ' if not loop.last }}{% endfor %}
 {%- endmacro %}
 
 

@@ -1,9 +1,7 @@
 {#- The exposures; and for planning before launch, the audience's recent visits as an experiment `(recent)`. -#}
 {% macro exposures_and_audience(settings, due) %}
     {% set exposures = tightlift.open_table({'model': 'stg_tightlift__exposures', 'key': settings.assignments.key}) %}
-    {% if settings.planning.audience is none %}
-        {{ return(exposures.relation) }}
-    {% endif %}
+    {% if settings.planning.audience is none %} {{ return(exposures.relation) }} {% endif %}
 
     {% set fact = settings.facts[settings.planning.audience] %}
     {% set days = due | map(attribute='first_day') | list + due | map(attribute='last_day') | list %}
@@ -19,8 +17,11 @@
         'exposed_at': events.micros, 'exposed_day': tightlift.day_of(events.micros),
     }) %}
     (
-        select {{ tightlift.select_list(exposed) }} from {{ exposures.relation }}
+        select {{ tightlift.select_list(exposed) }}
+        from {{ exposures.relation }}
         union all
-        select {{ tightlift.select_list(visited) }} from {{ events.table.relation }} where {{ events.days }} and {{ events.filter }}
+        select {{ tightlift.select_list(visited) }}
+        from {{ events.table.relation }}
+        where {{ events.days }} and {{ events.filter }}
     )
 {% endmacro %}

@@ -1,8 +1,6 @@
 {#- A bucket for each randomised unit or cluster. Folds and A/A splits are made of buckets. -#}
 {% macro bucket(settings, units) %}
-    {% if not settings.needs_buckets %}
-        {{ return('cast(null as integer)') }}
-    {% endif %}
+    {% if not settings.needs_buckets %} {{ return('cast(null as integer)') }} {% endif %}
     {% set assignments = settings.assignments %}
     {% if assignments.cluster or assignments.unit %}
         {% set id = units ~ ('.cluster_id' if assignments.cluster else '.unit_id') %}

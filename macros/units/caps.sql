@@ -10,9 +10,7 @@
 
 {% macro capped_values(settings) %}
     {% set columns = {} %}
-    {% for name in tightlift._described_by(settings) %}
-        {% do columns.update({name: 'uncapped.' ~ name}) %}
-    {% endfor %}
+    {% for name in tightlift._described_by(settings) %} {% do columns.update({name: 'uncapped.' ~ name}) %} {% endfor %}
     {% for fact in tightlift.used_facts(settings).values() %}
         {% do columns.update({'in_' ~ fact.alias: 'uncapped.in_' ~ fact.alias}) %}
     {% endfor %}

@@ -8,13 +8,9 @@
     {% for number, work in (run_query(sql).rows if tightlift.is_building() else []) %}
         {% set experiment = fromjson(work) %}
         {% do found.append(dict(experiment, number=number | int, last_day=experiment.batches[-1][1])) %}
-        {% for first, last in experiment.batches %}
-            {% do lengths.append(last - first + 1) %}
-        {% endfor %}
+        {% for first, last in experiment.batches %} {% do lengths.append(last - first + 1) %} {% endfor %}
     {% endfor %}
-    {% for experiment in found %}
-        {% do experiment.update({'slots': lengths | max}) %}
-    {% endfor %}
+    {% for experiment in found %} {% do experiment.update({'slots': lengths | max}) %} {% endfor %}
     {{ return(found | sort(attribute='number')) }}
 {% endmacro %}
 
@@ -22,7 +18,12 @@
 {#- A row for each due experiment, with the limits of what its looks see. -#}
 {% macro due_spans() %}
     select
-        experiment_key, experiment_number, opens_at, closes_at, min(first_day) as first_day, max(look_day) as last_look_day
+        experiment_key,
+        experiment_number,
+        opens_at,
+        closes_at,
+        min(first_day) as first_day,
+        max(look_day) as last_look_day
     from {{ ref('int_tightlift__schedule') }}
     where state = 'due'
     group by experiment_key, experiment_number, opens_at, closes_at

@@ -7,19 +7,25 @@
     {% for experiment in due if experiment.met_from_day is not none %}
         {% do rows.append([experiment.number, experiment.met_from_day]) %}
     {% endfor %}
-    select * from (
-        select
-            starts.experiment_number, exposures.unit_id, exposures.exposed_at
-            {{ tightlift.also(tightlift.known_before_columns(settings), 'exposures') }},
-            row_number() over (
-                partition by starts.experiment_number, exposures.unit_id order by {{ tightlift.exposure_order(settings) }}
-            ) as exposure_number
-        from {{ exposures }} as exposures
-        inner join ({{ tightlift.due_spans() }}) as starts on lower(exposures.experiment_id) = starts.experiment_key
-        inner join ({{ tightlift.literal_rows(['experiment_number', 'met_from_day'], rows) }}) as met
-            on starts.experiment_number = met.experiment_number
-        where exposures.exposed_day >= met.met_from_day and exposures.exposed_at < starts.opens_at
-    ) as numbered
+    select *
+    from
+        (
+            select
+                starts.experiment_number,
+                exposures.unit_id,
+                exposures.exposed_at
+                {{ tightlift.also(tightlift.known_before_columns(settings), 'exposures') }},
+                row_number() over (
+                    partition by starts.experiment_number, exposures.unit_id
+                    order by {{ tightlift.exposure_order(settings) }}
+                ) as exposure_number
+            from {{ exposures }} as exposures
+            inner join ({{ tightlift.due_spans() }}) as starts on lower(exposures.experiment_id) = starts.experiment_key
+            inner join
+                ({{ tightlift.literal_rows(['experiment_number', 'met_from_day'], rows) }}) as met
+                on starts.experiment_number = met.experiment_number
+            where exposures.exposed_day >= met.met_from_day and exposures.exposed_at < starts.opens_at
+        ) as numbered
     where exposure_number = 1
 {% endmacro %}
 

@@ -23,18 +23,25 @@
 {#- For each id: when it first showed and in which arm, and the day on which it first showed in a second arm. -#}
 {% macro entries(exposures, id) %}
     select
-        experiment_number, {{ id }}, min(first_at) as entered_at,
+        experiment_number,
+        {{ id }},
+        min(first_at) as entered_at,
         max(case when arm_number = 1 then variant end) as first_variant,
         {{ tightlift.day_of('max(case when arm_number = 2 then first_at end)') }} as crossed_day
-    from (
-        select
-            experiment_number, {{ id }}, variant, min(exposed_at) as first_at,
-            row_number() over (
-                partition by experiment_number, {{ id }} order by min(exposed_at), {{ tightlift.sortable('variant') }}
-            ) as arm_number
-        from {{ exposures }}
-        group by experiment_number, {{ id }}, variant
-    ) as arms_seen
+    from
+        (
+            select
+                experiment_number,
+                {{ id }},
+                variant,
+                min(exposed_at) as first_at,
+                row_number() over (
+                    partition by experiment_number, {{ id }}
+                    order by min(exposed_at), {{ tightlift.sortable('variant') }}
+                ) as arm_number
+            from {{ exposures }}
+            group by experiment_number, {{ id }}, variant
+        ) as arms_seen
     group by experiment_number, {{ id }}
 {% endmacro %}
 

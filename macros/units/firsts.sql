@@ -21,16 +21,20 @@
     {% endfor %}
     {% if not rows %}
         select experiment_number, 0 as place, unit_id, variant as item, exposed_day as on_day, exposed_at as happened_at
-        from units where 1 = 0
+        from units
+        where 1 = 0
     {% elif kept is none %}
         {% do tightlift._refuse('int_tightlift__kept_firsts', 'is missing. Drop int_tightlift__kept_units too, to read the sources again.') %}
     {% else %}
         select due.experiment_number, due.place, units.unit_id, stored.item, stored.on_day, stored.happened_at
         from {{ kept }} as stored
-        inner join ({{ tightlift.literal_rows(['experiment_id', 'experiment_number', 'meaning', 'place'], rows) }}) as due
+        inner join
+            ({{ tightlift.literal_rows(['experiment_id', 'experiment_number', 'meaning', 'place'], rows) }}) as due
             on {{ tightlift.same('stored', 'due', ['experiment_id', 'meaning']) }}
-        inner join units
-            on due.experiment_number = units.experiment_number and stored.unit_id = cast(units.unit_id as {{ dbt.type_string() }})
+        inner join
+            units
+            on due.experiment_number = units.experiment_number
+            and stored.unit_id = cast(units.unit_id as {{ dbt.type_string() }})
         where stored.on_day <= units.kept_day
     {% endif %}
 {% endmacro %}

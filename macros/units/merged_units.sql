@@ -55,12 +55,18 @@
         select experiment_number, cast(cluster_id as {{ dbt.type_string() }}) as cluster_id, variant, exposed_at
         from {{ ref('int_tightlift__due_exposures') }}
         {%- if has_kept %}
-        union all
-        select experiment_number, cluster_id, cluster_variant as variant, cluster_entered_at as exposed_at
-        from kept where rereads_units = 0
-        union all
-        select experiment_number, cluster_id, '' as variant, (cluster_crossed_day + 1) * {{ tightlift.micros_in(1) }} - 1 as exposed_at
-        from kept where rereads_units = 0 and cluster_crossed_day is not null
+            union all
+            select experiment_number, cluster_id, cluster_variant as variant, cluster_entered_at as exposed_at
+            from kept
+            where rereads_units = 0
+            union all
+            select
+                experiment_number,
+                cluster_id,
+                '' as variant,
+                (cluster_crossed_day + 1) * {{ tightlift.micros_in(1) }} - 1 as exposed_at
+            from kept
+            where rereads_units = 0 and cluster_crossed_day is not null
         {%- endif %}
     ) as of_clusters
 {% endmacro %}

@@ -12,9 +12,7 @@
     {% set with_nulls = run_query(census).columns[0].values() if tightlift.is_building() else valued %}
     {% set due = tightlift.due_experiments() if with_nulls else [] %}
     {% set days = [] %}
-    {% for each in due %}
-        {% do days.extend([each.entered_from, each.last_day]) %}
-    {% endfor %}
+    {% for each in due %} {% do days.extend([each.entered_from, each.last_day]) %} {% endfor %}
     {% for name, whole in (tightlift.open_facts(settings, due) if with_nulls else {}).items() if name in valued and name in with_nulls %}
         {% set events = tightlift.between_days(whole, days) %}
         {% set is_null, counts, names = {}, {}, [] %}

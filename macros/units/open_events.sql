@@ -11,9 +11,7 @@
         'id': as_text.format(id.sql) if id.kind == 'integer' and not both_integers else id.sql,
         'joined_id': as_text if unit_id.kind == 'integer' and not both_integers else '{}',
     } %}
-    {% if not fact.timed %}
-        {{ return(events) }}
-    {% endif %}
+    {% if not fact.timed %} {{ return(events) }} {% endif %}
 
     {% set time = tightlift.time_column(table, fact.timestamp, fact.key ~ '.timestamp') %}
     {% set is_rolled_up = due and fact.name in due[0].daily_facts %}
@@ -29,9 +27,7 @@
 
 {#- The same events, from the least of `days` to the greatest. -#}
 {% macro between_days(events, days) %}
-    {% if not events.timed or not days %}
-        {{ return(events) }}
-    {% endif %}
+    {% if not events.timed or not days %} {{ return(events) }} {% endif %}
     {% set first, last = days | min, days | max %}
     {% set exactly = events.micros ~ ' >= ' ~ tightlift.micros_in(first) ~ ' and ' ~ events.micros ~ ' < ' ~ tightlift.micros_in(last + 1) %}
     {{ return(dict(events, days=tightlift.roughly_between(events.time, first, last) ~ ' and ' ~ exactly)) }}
@@ -53,19 +49,20 @@
         }) %}
     {% endfor %}
     {{ units }} as units
-    inner join (
-        select {{ tightlift.select_list(selected) }}
-        from {{ events.table.relation }}
-        where {{ events.days }} and ({{ counts.values() | join(' or ') if counts else wanted }})
-    ) as events
+    inner join
+        (
+            select {{ tightlift.select_list(selected) }}
+            from {{ events.table.relation }}
+            where {{ events.days }} and ({{ counts.values() | join(' or ') if counts else wanted }})
+        ) as events
         on {{ events.joined_id.format('units.unit_id') }} = events.unit_id
-        {%- if counts %}
-        and events.is_wanted
-        {%- endif %}
+        {%- if counts %} and events.is_wanted {%- endif %}
         {%- if events.timed %}
-        and events.happened_at >= {{ tightlift._on_clock_of(events, 'units.met_at') }} - {{ tightlift.micros_in(settings.longest_lookback) }}
-        and events.happened_at < units.closes_at
-        and events.happened_day <= units.last_look_day
+            and events.happened_at
+            >= {{ tightlift._on_clock_of(events, 'units.met_at') }}
+            - {{ tightlift.micros_in(settings.longest_lookback) }}
+            and events.happened_at < units.closes_at
+            and events.happened_day <= units.last_look_day
         {%- endif %}
 {% endmacro %}
 
@@ -78,10 +75,8 @@
 
 {#- Whether a joined event falls in the feature's span of time: the look-back, or the metric's window. -#}
 {% macro in_span(events, feature) %}
-    {% if not events.timed %}
-        {{ return('1 = 1') }}
-    {% elif feature.span == 'before' %}
-        {{ return(tightlift._in_look_back(events, feature.days)) }}
+    {% if not events.timed %} {{ return('1 = 1') }}
+    {% elif feature.span == 'before' %} {{ return(tightlift._in_look_back(events, feature.days)) }}
     {% endif %}
     {% set window, exposure = feature.metric.window, tightlift._on_clock_of(events, 'units.exposed_at') %}
     {% set bounds = ['events.happened_at >= ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.start_day)] %}
@@ -99,9 +94,7 @@
 {% macro _in_look_back(events, days) %}
     {% set met_at = tightlift._on_clock_of(events, 'units.met_at') %}
     {% set before = 'events.happened_at < ' ~ met_at ~ ' and events.happened_at >= ' ~ met_at ~ ' - ' ~ tightlift.micros_in(days) %}
-    {% if not events.stamp %}
-        {{ return(before) }}
-    {% endif %}
+    {% if not events.stamp %} {{ return(before) }} {% endif %}
     {{ return(
         before ~ ' and (events.stamped_at + ' ~ tightlift.micros_in(1) ~ ' <= units.met_at'
         ~ ' or events.stamped_at - events.happened_at >= ' ~ tightlift.micros_in(1439 / 1440) ~ ')'

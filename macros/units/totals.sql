@@ -20,88 +20,107 @@
         {% do seen.append(tightlift.seen_column(fact)) %}
     {% endfor %}
 
-    with spans as (
-        {{ tightlift.literal_rows(
+    with
+        spans as (
+            {{ tightlift.literal_rows(
             ['experiment_number', 'first_look_day', 'last_look_day', 'after_day', 'settled_day', 'closes_at'], spans
         ) }}
-    ),
+        ),
 
-    {#- The totals that a unit starts with hold all its events up to from_day. With none, all its events are read. #}
-    started as (
-        select
-            spans.first_look_day, spans.last_look_day, spans.closes_at, true as is_first_batch,
-            case when given.kept_day is not null and spans.settled_day >= 0 then spans.settled_day end as from_day
-            {{ tightlift.also(carried + seen + summed | map(attribute='alias') | list, 'given') }}
-        from {{ ref('int_tightlift__units') }} as given
-        inner join spans on given.experiment_number = spans.experiment_number
-        where given.exposed_day > spans.after_day and given.exposed_day <= spans.last_look_day
-        {%- if batch %}
-        union all
-        select
-            spans.first_look_day, spans.last_look_day, spans.closes_at, false as is_first_batch,
-            greatest(spans.after_day, case when given.kept_day is not null then spans.settled_day else -1 end) as from_day
-            {{ tightlift.also(carried + seen, 'given') }}
-            {%- for feature in summed %},
-            given.{{ tightlift.slot_columns(feature, due)[-1] }} as {{ feature.alias }}
-            {%- endfor %}
-        from {{ this }} as given
-        inner join spans on given.experiment_number = spans.experiment_number
-        where given.batch = {{ batch - 1 }}
-        {%- endif %}
-    )
+        {#- The totals that a unit starts with hold all its events up to from_day. With none, all its events are read. #}
+        started as (
+            select
+                spans.first_look_day,
+                spans.last_look_day,
+                spans.closes_at,
+                true as is_first_batch,
+                case when given.kept_day is not null and spans.settled_day >= 0 then spans.settled_day end as from_day
+                {{ tightlift.also(carried + seen + summed | map(attribute='alias') | list, 'given') }}
+            from {{ ref('int_tightlift__units') }} as given
+            inner join spans on given.experiment_number = spans.experiment_number
+            where given.exposed_day > spans.after_day and given.exposed_day <= spans.last_look_day
+            {%- if batch %}
+                union all
+                select
+                    spans.first_look_day,
+                    spans.last_look_day,
+                    spans.closes_at,
+                    false as is_first_batch,
+                    greatest(
+                        spans.after_day, case when given.kept_day is not null then spans.settled_day else -1 end
+                    ) as from_day
+                    {{ tightlift.also(carried + seen, 'given') }}
+                    {%- for feature in summed %}
+                        , given.{{ tightlift.slot_columns(feature, due)[-1] }} as {{ feature.alias }}
+                    {%- endfor %}
+                from {{ this }} as given
+                inner join spans on given.experiment_number = spans.experiment_number
+                where given.batch = {{ batch - 1 }}
+            {%- endif %}
+        )
 
-    {%- set columns, joined = {}, [] %}
-    {%- for name, events in facts.items() %}
-        {%- set fact = settings.facts[name] %}
-        {%- set own = summed | selectattr('metric.fact', 'eq', name) | list %}
-        {%- do joined.append(fact.alias) %}
-        {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
-        {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
-        {%- for feature in own %}
-            {%- for column in tightlift.slot_columns(feature, due) %}
-                {%- set total = 'coalesce(units.' ~ feature.alias ~ ', 0) + coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)' %}
-                {%- do columns.update({column: tightlift._as_stored(settings, total)}) %}
-            {%- endfor %}
-        {%- endfor %},
+        {%- set columns, joined = {}, [] %}
+        {%- for name, events in facts.items() %}
+            {%- set fact = settings.facts[name] %}
+            {%- set own = summed | selectattr('metric.fact', 'eq', name) | list %}
+            {%- do joined.append(fact.alias) %}
+            {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
+            {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
+            {%- for feature in own %}
+                {%- for column in tightlift.slot_columns(feature, due) %}
+                    {%- set total = 'coalesce(units.' ~ feature.alias ~ ', 0) + coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)' %}
+                    {%- do columns.update({column: tightlift._as_stored(settings, total)}) %}
+                {%- endfor %}
+            {%- endfor %},
 
-    {{ fact.alias }} as (
-        {%- if not events.timed %}
-        {{ tightlift._sums(settings, events, own, due, 'units.is_first_batch') }}
-        {%- else %}
-        {{ tightlift._sums(settings, tightlift.between_days(events, unsettled), own, due, 'units.from_day is null') }}
-        {%- if settled %}
-        union all
-        {{ tightlift._sums(settings, tightlift.between_days(events, settled), own, due, 'events.happened_day > units.from_day', reads_look_back=false) }}
-        {%- endif %}
-        {%- endif %}
-    )
-    {%- endfor %}
-
-    {%- if tightlift.firsts_features(settings) %}
-    {%- do joined.append('counted_firsts') %},
-
-    counted_firsts as (
-        select firsts.experiment_number, firsts.unit_id
-        {%- for feature in tightlift.firsts_features(settings) %}
-            {%- for column in tightlift.slot_columns(feature, due) %},
-            count(
-                case when firsts.place = {{ feature.place }}
-                {%- if tightlift.grows_by_look(feature) %} and firsts.on_day <= spans.first_look_day + {{ loop.index0 }}{% endif %} then 1 end
-            ) as {{ column }}
-                {%- do columns.update({column: tightlift._as_stored(settings, 'coalesce(counted_firsts.' ~ column ~ ', 0)')}) %}
-            {%- endfor %}
+            {{ fact.alias }} as (
+                {%- if not events.timed %}{{ tightlift._sums(settings, events, own, due, 'units.is_first_batch') }}
+                {%- else %}
+                    {{ tightlift._sums(settings, tightlift.between_days(events, unsettled), own, due, 'units.from_day is null') }}
+                    {%- if settled %}
+                        union all
+                        {{ tightlift._sums(settings, tightlift.between_days(events, settled), own, due, 'events.happened_day > units.from_day', reads_look_back=false) }}
+                    {%- endif %}
+                {%- endif %}
+            )
         {%- endfor %}
-        from {{ ref('int_tightlift__firsts') }} as firsts
-        inner join spans on firsts.experiment_number = spans.experiment_number
-        where firsts.is_counted
-        group by firsts.experiment_number, firsts.unit_id
-    )
-    {%- endif %}
 
-    select cast({{ batch }} as integer) as batch {{ tightlift.also(carried, 'units') }}, {{ tightlift.select_list(columns) }}
+        {%- if tightlift.firsts_features(settings) %}
+            {%- do joined.append('counted_firsts') %},
+
+            counted_firsts as (
+                select
+                    firsts.experiment_number,
+                    firsts.unit_id
+                    {%- for feature in tightlift.firsts_features(settings) %}
+                        {%- for column in tightlift.slot_columns(feature, due) %}
+                            ,
+                            count(
+                                case
+                                    when
+                                        firsts.place = {{ feature.place }}
+                                        {%- if tightlift.grows_by_look(feature) %}
+                                            and firsts.on_day <= spans.first_look_day + {{ loop.index0 }}
+                                        {% endif %}
+                                    then 1
+                                end
+                            ) as {{ column }}
+                            {%- do columns.update({column: tightlift._as_stored(settings, 'coalesce(counted_firsts.' ~ column ~ ', 0)')}) %}
+                        {%- endfor %}
+                    {%- endfor %}
+                from {{ ref('int_tightlift__firsts') }} as firsts
+                inner join spans on firsts.experiment_number = spans.experiment_number
+                where firsts.is_counted
+                group by firsts.experiment_number, firsts.unit_id
+            )
+        {%- endif %}
+
+    select
+        cast({{ batch }} as integer) as batch {{ tightlift.also(carried, 'units') }},
+        {{ tightlift.select_list(columns) }}
     from started as units
     {%- for name in joined %}
-    left join {{ name }} on {{ tightlift.same('units', name, ['experiment_number', 'unit_id']) }}
+        left join {{ name }} on {{ tightlift.same('units', name, ['experiment_number', 'unit_id']) }}
     {%- endfor %}
 {% endmacro %}
 
@@ -154,13 +173,9 @@
 
 {#- A feature's columns in int_tightlift__totals: one for each look of a batch, if it grows from look to look. -#}
 {% macro slot_columns(feature, due) %}
-    {% if not tightlift.grows_by_look(feature) %}
-        {{ return([feature.alias]) }}
-    {% endif %}
+    {% if not tightlift.grows_by_look(feature) %} {{ return([feature.alias]) }} {% endif %}
     {% set columns = [] %}
-    {% for slot in range(due[0].slots if due else 1) %}
-        {% do columns.append(feature.alias ~ '_' ~ slot) %}
-    {% endfor %}
+    {% for slot in range(due[0].slots if due else 1) %} {% do columns.append(feature.alias ~ '_' ~ slot) %} {% endfor %}
     {{ return(columns) }}
 {% endmacro %}
 

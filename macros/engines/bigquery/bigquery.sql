@@ -1,14 +1,10 @@
-{% macro bigquery__engine_name() %}
-    {{ return('bigquery') }}
-{% endmacro %}
+{% macro bigquery__engine_name() %} {{ return('bigquery') }} {% endmacro %}
 
 {% macro bigquery__epoch_micros(expression, kind) %}
     {{ return('unix_micros(cast(' ~ expression ~ ' as timestamp))') }}
 {% endmacro %}
 
-{% macro bigquery__text_literal(text) %}
-    {{ return(tightlift._quoted(text)) }}
-{% endmacro %}
+{% macro bigquery__text_literal(text) %} {{ return(tightlift._quoted(text)) }} {% endmacro %}
 
 {% macro bigquery__quote_name(name) %}
     {{ return('`' ~ name | replace('\\', '\\\\') | replace('`', '\\`') ~ '`') }}
@@ -28,11 +24,19 @@
 {% endmacro %}
 
 {% macro bigquery__select_values(names, rows) -%}
-    select * from unnest([
-        {%- for row in rows %}
-        struct({% for literal in row %}{{ literal }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}{% endfor %}){{ ',' if not loop.last }}
-        {%- endfor %}
-    ])
+    select *
+    from
+        unnest(
+            [
+                {%- for row in rows %}
+                    struct(
+                        {% for literal in row %}
+                            {{ literal }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}
+                        {% endfor %}
+                    ){{ ',' if not loop.last }}
+                {%- endfor %}
+            ]
+        )
 {%- endmacro %}
 
 {#- BigQuery bills for what it scans, and history is read a few looks at a time. -#}

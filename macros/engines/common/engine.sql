@@ -4,19 +4,13 @@
 {% endmacro %}
 
 {#- DuckDB's record has the standard spellings. -#}
-{% macro default__engine_name() %}
-    {{ return('duckdb') }}
-{% endmacro %}
+{% macro default__engine_name() %} {{ return('duckdb') }} {% endmacro %}
 
 
-{% macro type_double() %}
-    {{ return(tightlift.engine().double) }}
-{% endmacro %}
+{% macro type_double() %} {{ return(tightlift.engine().double) }} {% endmacro %}
 
 
-{% macro most_aggregates() %}
-    {{ return(tightlift.engine().most_aggregates) }}
-{% endmacro %}
+{% macro most_aggregates() %} {{ return(tightlift.engine().most_aggregates) }} {% endmacro %}
 
 
 {#- A view, unless a copy `pays` and fits in a table, or the view's SQL would be too long to store. -#}

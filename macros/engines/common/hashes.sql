@@ -1,7 +1,5 @@
 {#- The first 32 bits of the text's MD5, the one hash that every engine shares. -#}
-{% macro md5_number(text) %}
-    {{ return(adapter.dispatch('md5_number', 'tightlift')(text)) }}
-{% endmacro %}
+{% macro md5_number(text) %} {{ return(adapter.dispatch('md5_number', 'tightlift')(text)) }} {% endmacro %}
 
 {% macro default__md5_number(text) %}
     {{ return("cast(cast('x' || substr(md5(" ~ text ~ '), 1, 8) as bit(32)) as bigint)') }}
@@ -9,9 +7,7 @@
 
 
 {#- An integer from the values in a row. It need only be stable on one engine. -#}
-{% macro row_hash(expressions) %}
-    {{ return(adapter.dispatch('row_hash', 'tightlift')(expressions)) }}
-{% endmacro %}
+{% macro row_hash(expressions) %} {{ return(adapter.dispatch('row_hash', 'tightlift')(expressions)) }} {% endmacro %}
 
 {% macro default__row_hash(expressions) %}
     {{ return(tightlift.md5_number('cast(row(' ~ expressions | join(', ') ~ ') as ' ~ dbt.type_string() ~ ')')) }}

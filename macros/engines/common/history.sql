@@ -22,7 +22,8 @@
 
 
 {% macro _fresh_looks(fresh) %}
-    select distinct experiment_id, look {{ ', generation' if 'generation' in tightlift.column_names(fresh) }} from {{ fresh }}
+    select distinct experiment_id, look {{ ', generation' if 'generation' in tightlift.column_names(fresh) }}
+    from {{ fresh }}
 {% endmacro %}
 
 
@@ -38,7 +39,7 @@
 {% endmacro %}
 
 {% macro default__delete_rows(relation, condition, is_history) %}
-    {% call statement('delete_rows') %}delete from {{ relation }} where {{ condition }}{% endcall %}
+    {% call statement('delete_rows') %} delete from {{ relation }} where {{ condition }}{% endcall %}
     {% do adapter.commit() %}
 {% endmacro %}
 

@@ -7,7 +7,9 @@
     select
         {{ kept | join(', ') }},
         slots.slot,
-        case slots.slot {% for slot, amount in amounts.items() %} when {{ slot }} then {{ amount }} {% endfor %} end as amount
+        case
+            slots.slot {% for slot, amount in amounts.items() %} when {{ slot }} then {{ amount }} {% endfor %}
+        end as amount
     from {{ source }}
     cross join ({{ tightlift.select_values(['slot'], amounts | batch(1) | list) }}) as slots
 {% endmacro %}
@@ -18,9 +20,9 @@
 {% endmacro %}
 
 {% macro default__select_values(names, rows) -%}
-    select * from (values
-        {%- for row in rows %}
-        ({{ row | join(', ') }}){{ ',' if not loop.last }}
-        {%- endfor %}
-    ) as literal_rows ({{ names | join(', ') }})
+    select *
+    from
+        (
+            values {%- for row in rows %} ({{ row | join(', ') }}){{ ',' if not loop.last }} {%- endfor %}
+        ) as literal_rows({{ names | join(', ') }})
 {%- endmacro %}

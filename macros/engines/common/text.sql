@@ -1,6 +1,4 @@
-{% macro text_literal(text) %}
-    {{ return(adapter.dispatch('text_literal', 'tightlift')(text)) }}
-{% endmacro %}
+{% macro text_literal(text) %} {{ return(adapter.dispatch('text_literal', 'tightlift')(text)) }} {% endmacro %}
 
 {% macro default__text_literal(text) %}
     {{ return('cast(' ~ tightlift._quoted(text) ~ ' as ' ~ dbt.type_string() ~ ')') }}
@@ -16,23 +14,15 @@
 {% endmacro %}
 
 
-{% macro quote_name(name) %}
-    {{ return(adapter.dispatch('quote_name', 'tightlift')(name)) }}
-{% endmacro %}
+{% macro quote_name(name) %} {{ return(adapter.dispatch('quote_name', 'tightlift')(name)) }} {% endmacro %}
 
-{% macro default__quote_name(name) %}
-    {{ return('"' ~ name | replace('"', '""') ~ '"') }}
-{% endmacro %}
+{% macro default__quote_name(name) %} {{ return('"' ~ name | replace('"', '""') ~ '"') }} {% endmacro %}
 
 
 {#- Text that sorts by code point, so that ties break the same way everywhere. -#}
-{% macro sortable(expression) %}
-    {{ return(adapter.dispatch('sortable', 'tightlift')(expression)) }}
-{% endmacro %}
+{% macro sortable(expression) %} {{ return(adapter.dispatch('sortable', 'tightlift')(expression)) }} {% endmacro %}
 
-{% macro default__sortable(expression) %}
-    {{ return(expression) }}
-{% endmacro %}
+{% macro default__sortable(expression) %} {{ return(expression) }} {% endmacro %}
 
 
 {#- A text cell that may have come through dbt's seed loader. -#}
@@ -40,6 +30,4 @@
     {{ return(adapter.dispatch('seeded_text', 'tightlift')(expression)) }}
 {% endmacro %}
 
-{% macro default__seeded_text(expression) %}
-    {{ return(expression) }}
-{% endmacro %}
+{% macro default__seeded_text(expression) %} {{ return(expression) }} {% endmacro %}

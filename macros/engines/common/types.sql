@@ -1,7 +1,5 @@
 {#- One of integer, decimal, float, boolean, date, timestamp (with no zone, read as UTC), instant and text. -#}
-{% macro column_kind(type_name) %}
-    {{ return(adapter.dispatch('column_kind', 'tightlift')(type_name)) }}
-{% endmacro %}
+{% macro column_kind(type_name) %} {{ return(adapter.dispatch('column_kind', 'tightlift')(type_name)) }} {% endmacro %}
 
 {% macro default__column_kind(type_name) %}
     {% for kind, pattern in [

@@ -1,6 +1,4 @@
-{% macro databricks__engine_name() %}
-    {{ return('databricks') }}
-{% endmacro %}
+{% macro databricks__engine_name() %} {{ return('databricks') }} {% endmacro %}
 
 {% macro databricks__create_history(relation, sql) %}
     {{ return('create table ' ~ relation ~ ' using delta as ' ~ sql) }}

@@ -1,26 +1,22 @@
-{% macro duckdb__engine_name() %}
-    {{ return('duckdb') }}
-{% endmacro %}
+{% macro duckdb__engine_name() %} {{ return('duckdb') }} {% endmacro %}
 
 {#-
     With hundreds of computed columns below a join, DuckDB 2.0's projection_placement rule plans for
     hours. It changes no result, and stays off until dbt exits.
 -#}
 {% macro duckdb__before_model() %}
-    set variable tightlift_rules_off = (
-        select coalesce(string_agg(name, ','), '') from duckdb_optimizers()
-        where name = 'projection_placement' or name in string_split(current_setting('disabled_optimizers'), ',')
-    );
+    set
+        variable tightlift_rules_off = (
+            select coalesce(string_agg(name, ','), '') from duckdb_optimizers()
+            where name = 'projection_placement' or name in string_split(current_setting('disabled_optimizers'), ',')
+        )
+    ;
     set disabled_optimizers = getvariable('tightlift_rules_off')
 {% endmacro %}
 
-{% macro duckdb__any_as_double(expression) %}
-    {{ return('cast(' ~ expression ~ ' as double)') }}
-{% endmacro %}
+{% macro duckdb__any_as_double(expression) %} {{ return('cast(' ~ expression ~ ' as double)') }} {% endmacro %}
 
-{% macro duckdb__epoch_micros(expression, kind) %}
-    {{ return('epoch_us(' ~ expression ~ ')') }}
-{% endmacro %}
+{% macro duckdb__epoch_micros(expression, kind) %} {{ return('epoch_us(' ~ expression ~ ')') }} {% endmacro %}
 
 {% macro duckdb__md5_number(text) %}
     {{ return("cast('0x' || substr(md5(" ~ text ~ '), 1, 8) as bigint)') }}
@@ -32,8 +28,8 @@
 
 {% macro duckdb__unpivot(source, kept, amounts) %}
     select
-        {{ kept | join(', ') }},
-        unnest([{{ amounts | join(', ') }}]) as slot,
-        unnest([{{ amounts.values() | join(', ') }}]) as amount
+    {{ kept | join(', ') }},
+    unnest([{{ amounts | join(', ') }}]) as slot,
+    unnest([{{ amounts.values() | join(', ') }}]) as amount
     from {{ source }}
 {% endmacro %}

@@ -1,6 +1,4 @@
-{% macro snowflake__engine_name() %}
-    {{ return('snowflake') }}
-{% endmacro %}
+{% macro snowflake__engine_name() %} {{ return('snowflake') }} {% endmacro %}
 
 {% macro snowflake__epoch_micros(expression, kind) %}
     {{ return('date_part(epoch_microsecond, ' ~ ('cast(' ~ expression ~ ' as timestamp_ntz)' if kind == 'date' else expression) ~ ')') }}
@@ -20,9 +18,7 @@
     {{ return('to_number(substr(md5(' ~ text ~ "), 1, 8), 'XXXXXXXX')") }}
 {% endmacro %}
 
-{% macro snowflake__row_hash(expressions) %}
-    {{ return('abs(hash(' ~ expressions | join(', ') ~ '))') }}
-{% endmacro %}
+{% macro snowflake__row_hash(expressions) %} {{ return('abs(hash(' ~ expressions | join(', ') ~ '))') }} {% endmacro %}
 
 {#- dbt's tables are transient, with no fail-safe. History cannot always be rebuilt, so it is permanent. -#}
 {% macro snowflake__create_history(relation, sql) %}

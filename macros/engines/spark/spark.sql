@@ -1,38 +1,28 @@
 {#- Databricks inherits these. -#}
-
-{% macro spark__engine_name() %}
-    {{ return('spark') }}
-{% endmacro %}
+{% macro spark__engine_name() %} {{ return('spark') }} {% endmacro %}
 
 {% macro spark__column_kind(type_name) %}
     {{ return('instant' if type_name == 'timestamp' else tightlift.default__column_kind(type_name)) }}
 {% endmacro %}
 
-{% macro spark__any_as_double(expression) %}
-    {{ return('cast(' ~ expression ~ ' as double)') }}
-{% endmacro %}
+{% macro spark__any_as_double(expression) %} {{ return('cast(' ~ expression ~ ' as double)') }} {% endmacro %}
 
 {% macro spark__epoch_micros(expression, kind) %}
-    {% if kind == 'date' %}
-        {{ return('unix_date(' ~ expression ~ ') * ' ~ tightlift.micros_in(1)) }}
+    {% if kind == 'date' %} {{ return('unix_date(' ~ expression ~ ') * ' ~ tightlift.micros_in(1)) }}
     {% elif kind == 'timestamp' %}
         {{ return("timestampdiff(microsecond, timestamp_ntz '1970-01-01 00:00:00', " ~ expression ~ ')') }}
     {% endif %}
     {{ return('unix_micros(' ~ expression ~ ')') }}
 {% endmacro %}
 
-{% macro spark__text_literal(text) %}
-    {{ return(tightlift._quoted(text)) }}
-{% endmacro %}
+{% macro spark__text_literal(text) %} {{ return(tightlift._quoted(text)) }} {% endmacro %}
 
 {#- dbt-spark's session method loads an empty cell as the word None. -#}
 {% macro spark__seeded_text(expression) %}
     {{ return('nullif(' ~ expression ~ ", 'None')" if target.type == 'spark' else expression) }}
 {% endmacro %}
 
-{% macro spark__quote_name(name) %}
-    {{ return('`' ~ name | replace('`', '``') ~ '`') }}
-{% endmacro %}
+{% macro spark__quote_name(name) %} {{ return('`' ~ name | replace('`', '``') ~ '`') }} {% endmacro %}
 
 {% macro spark__md5_number(text) %}
     {{ return('cast(conv(substr(md5(' ~ text ~ '), 1, 8), 16, 10) as bigint)') }}
@@ -49,9 +39,15 @@
 {% macro spark__unpivot(source, kept, amounts) %}
     select {{ kept | join(', ') }}, slot, amount
     from {{ source }}
-    lateral view explode(map(
-        {%- for slot, amount in amounts.items() %}{{ slot }}, {{ amount }}{{ ', ' if not loop.last }}{% endfor -%}
-    )) long_rows as slot, amount
+    lateral view
+        explode(
+            map(
+                {%- for slot, amount in amounts.items() %}
+                    {{ slot }}, {{ amount }}{{ ', ' if not loop.last }}
+                {% endfor -%}
+            )
+        ) long_rows as slot,
+        amount
 {% endmacro %}
 
 {% macro spark__create_history(relation, sql) %}

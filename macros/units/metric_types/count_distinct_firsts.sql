@@ -3,15 +3,21 @@
     {% set metric, events = feature.metric, facts[feature.metric.fact] %}
     select
         experiment_number, unit_id, item, min(on_day) as on_day, cast(null as bigint) as happened_at, true as is_counted
-    from (
-        select units.experiment_number, units.unit_id, events.item, events.happened_day as on_day
-        from {{ tightlift.joined_events(
+    from
+        (
+            select units.experiment_number, units.unit_id, events.item, events.happened_day as on_day
+            from
+                {{ tightlift.joined_events(
             settings, events, {'item': tightlift.distinct_value(events.table, metric)}, only=tightlift.user_sql(metric.where)
         ) }}
-        where events.item is not null and {{ tightlift.in_span(events, feature) }} {{ tightlift.not_yet_kept(feature, due) }}
-        union all
-        select experiment_number, unit_id, item, on_day from kept where place = {{ feature.place }}
-    ) as seen
+            where
+                events.item is not null
+                and {{ tightlift.in_span(events, feature) }} {{ tightlift.not_yet_kept(feature, due) }}
+            union all
+            select experiment_number, unit_id, item, on_day
+            from kept
+            where place = {{ feature.place }}
+        ) as seen
     group by experiment_number, unit_id, item
 {% endmacro %}
 

@@ -3,42 +3,45 @@
     {% set carried = ['experiment_number', 'unit_id', 'exposed_at', 'met_at', 'kept_day', 'closes_at', 'last_look_day'] %}
     {% set steps, name = feature.metric.steps, feature.alias ~ '_step' %}
     with
+        {%- for step in steps %}
+            {%- set number = loop.index0 %}
+            {%- set events, rivals = facts[step.fact], tightlift._rival_steps(settings, steps, number) %}
+            {%- set reached = 'units' if loop.first else name ~ (number - 1) %}
+            {%- set unread = tightlift.not_yet_kept(feature, due) %}
+            {{ name }}{{ number }} as (
+                select min(happened_at) as step{{ number }}_at {{ tightlift.also(carried) }}
+                from
+                    (
+                        select events.happened_at {{ tightlift.also(carried, 'units') }}
+                        from
+                            {{ tightlift.joined_events(settings, events, {}, reached, tightlift.user_sql(step.where), rivals.counts) }}
+                        where
+                            {{ tightlift.in_span(events, feature) }} {{ unread }}
+                            {%- if not loop.first %}
+                                and {{ tightlift._after_step(events, number, again=step == loop.previtem) }}
+                            {%- endif %}
+                            {%- for condition in rivals.conditions %} and {{ condition }} {%- endfor %}
+                        {%- if unread %}
+                            union all
+                            select kept.happened_at {{ tightlift.also(carried, 'units') }}
+                            from {{ reached }} as units
+                            inner join kept on {{ tightlift.same('units', 'kept', ['experiment_number', 'unit_id']) }}
+                            where kept.place = {{ feature.place }} and kept.item = '{{ number }}'
+                        {%- endif %}
+                    ) as taken
+                group by {{ carried | join(', ') }}
+            ){{ ',' if not loop.last }}
+            {%- do carried.append('step' ~ number ~ '_at') %}
+        {%- endfor %}
     {%- for step in steps %}
-        {%- set number = loop.index0 %}
-        {%- set events, rivals = facts[step.fact], tightlift._rival_steps(settings, steps, number) %}
-        {%- set reached = 'units' if loop.first else name ~ (number - 1) %}
-        {%- set unread = tightlift.not_yet_kept(feature, due) %}
-    {{ name }}{{ number }} as (
-        select min(happened_at) as step{{ number }}_at {{ tightlift.also(carried) }}
-        from (
-            select events.happened_at {{ tightlift.also(carried, 'units') }}
-            from {{ tightlift.joined_events(settings, events, {}, reached, tightlift.user_sql(step.where), rivals.counts) }}
-            where {{ tightlift.in_span(events, feature) }} {{ unread }}
-            {%- if not loop.first %}
-                and {{ tightlift._after_step(events, number, again=step == loop.previtem) }}
-            {%- endif %}
-            {%- for condition in rivals.conditions %}
-                and {{ condition }}
-            {%- endfor %}
-            {%- if unread %}
-            union all
-            select kept.happened_at {{ tightlift.also(carried, 'units') }}
-            from {{ reached }} as units
-            inner join kept on {{ tightlift.same('units', 'kept', ['experiment_number', 'unit_id']) }}
-            where kept.place = {{ feature.place }} and kept.item = '{{ number }}'
-            {%- endif %}
-        ) as taken
-        group by {{ carried | join(', ') }}
-    ){{ ',' if not loop.last }}
-        {%- do carried.append('step' ~ number ~ '_at') %}
-    {%- endfor %}
-    {%- for step in steps %}
-    select
-        experiment_number, unit_id, {{ tightlift.text_literal(loop.index0) }} as item,
-        {{ tightlift.day_of(tightlift._reached_at(loop.index)) }} as on_day, step{{ loop.index0 }}_at as happened_at,
-        {{ 'true' if loop.last else 'false' }} as is_counted
-    from {{ name }}{{ loop.index0 }} as units
-    {{ 'union all' if not loop.last }}
+        select
+            experiment_number,
+            unit_id,
+            {{ tightlift.text_literal(loop.index0) }} as item,
+            {{ tightlift.day_of(tightlift._reached_at(loop.index)) }} as on_day,
+            step{{ loop.index0 }}_at as happened_at,
+            {{ 'true' if loop.last else 'false' }} as is_counted
+        from {{ name }}{{ loop.index0 }} as units {{ 'union all' if not loop.last }}
     {%- endfor %}
 {% endmacro %}
 
@@ -46,9 +49,7 @@
 {#- When the first so many steps had all been taken. A step known only by its date may seem earlier than the one before. -#}
 {% macro _reached_at(count) %}
     {% set times = [] %}
-    {% for number in range(count) %}
-        {% do times.append('units.step' ~ number ~ '_at') %}
-    {% endfor %}
+    {% for number in range(count) %} {% do times.append('units.step' ~ number ~ '_at') %} {% endfor %}
     {{ return('greatest(' ~ times | join(', ') ~ ')' if count > 1 else times[0]) }}
 {% endmacro %}
 
@@ -94,6 +95,5 @@
 
 
 {% macro _table_of(settings, step) %}
-    {% set fact = settings.facts[step.fact] %}
-    {{ return([fact.model, fact.source, fact.timestamp]) }}
+    {% set fact = settings.facts[step.fact] %} {{ return([fact.model, fact.source, fact.timestamp]) }}
 {% endmacro %}
