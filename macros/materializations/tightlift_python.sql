@@ -14,9 +14,8 @@
     {{ run_hooks(pre_hooks, inside_transaction=false) }}
     {{ run_hooks(pre_hooks, inside_transaction=true) }}
 
-    {% call statement('main', language='python') -%}
-        {{ compiled_code }} session.create_table({{ tojson(fresh | string) }}, model(dbtobj(str), session))
-    {%- endcall %}
+    {% set code = compiled_code ~ '\n\nsession.create_table(' ~ tojson(fresh | string) ~ ', model(dbtObj(str), session))' %}
+    {% call statement('main', language='python') -%} {{ code }} {%- endcall %}
 
     {% do tightlift._put_in_place(fresh, relation, existing) %}
     {% do tightlift._finish_table(relation, should_revoke(existing, full_refresh_mode=true)) %}
