@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "811407359411",
+        "revision": "3d73736ceed5",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

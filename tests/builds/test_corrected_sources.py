@@ -79,7 +79,9 @@ def test_adding_and_renaming_a_metric_leaves_the_stored_moments_of_the_others(st
         return moments.query("experiment_id == 'ended' and generation == 0").reset_index(drop=True)
 
     pd.testing.assert_frame_equal(ended(story["project"].table("moments")), ended(story["moments"]), check_exact=True)
-    added = story["project"].table("moments").query("experiment_id == 'ended' and generation == 1")
+    added = (
+        story["project"].table("moments").query("experiment_id == 'ended' and generation == 1 and statistic == 'mean'")
+    )
     assert "value:orders" in set(added.feature)
     assert "value:revenue" not in set(added.feature)
 

@@ -45,7 +45,10 @@ def at_once(new_project):
 
 
 def test_an_experiment_outlives_its_sources_with_exact_results_for_every_metric_type(story, at_once):
-    ours, theirs = (results_of(each, "metric not in ('orders', 'large')") for each in (story["renamed"], at_once))
+    ours, theirs = (
+        results_of(each, "metric not in ('orders', 'large') and (experiment_id != 'idle' or as_of < '2026-03-15')")
+        for each in (story["renamed"], at_once)
+    )
     for each in (ours, theirs):
         each["results_daily"] = each["results_daily"].drop(columns=OF_THE_FAMILY)
     assert_same_tables(ours, theirs)
@@ -69,4 +72,4 @@ def test_a_metric_added_after_its_rows_expired_gives_no_number_or_a_warning(stor
 
 def test_an_id_that_is_launched_again_says_how_to_separate_the_runs(story):
     assert "another id" in story["renamed"].check("idle", "relaunch", status="warn").message
-    assert story["renamed"].result("idle", "revenue").as_of == "2026-03-04"
+    assert story["renamed"].check("idle", "source_changed").status == "pass"

@@ -10,6 +10,7 @@ from tests.harness.invoking import BuildFailed, invoke
 from tests.harness.shop import EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, whole_shop
 
 SHOP = whole_shop()
+PUBLIC = ("results", "summary", "diagnostics", "moments")
 REVENUE = {"revenue": METRICS["revenue"]}
 
 
@@ -19,9 +20,8 @@ def production(new_project):
     project = new_project(SETTINGS | {"metrics": REVENUE}, between(SHOP, 9) | {"experiments": EXPERIMENTS})
     project.build(as_of=as_of(6))
     if project.engine.name == "postgres":
-        project.engine.execute(
-            f"create view {project.schema}.dashboard as select * from {project.schema}.tightlift__results"
-        )
+        for name in PUBLIC:
+            project.engine.execute(f"create view {project.schema}.{name} as table {project.schema}.tightlift__{name}")
     project.settings["as_of"] = as_of(9)
     return project.build("--select", "source:raw.exposures+", "source:raw.orders+")
 
@@ -50,7 +50,8 @@ def test_a_run_from_the_sources_downwards_uses_todays_vars(production):
 def test_a_view_on_the_results_survives_a_run(production):
     if production.engine.name != "postgres":
         pytest.skip("only Postgres drops a view with its table")
-    assert len(production.read("dashboard")) == len(production.table("results")) > 0
+    for name in PUBLIC:
+        assert len(production.read(name)) == len(production.table(name)) > 0
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,8 @@ def test_a_deferred_build_sees_a_change_of_vars_and_leaves_production_alone(prod
 
 def test_a_clone_builds_on_its_own_copy_of_the_history(production, state):
     before, clone = production.tables(["moments"]), elsewhere(production, "clone")
-    clone.dbt("clone", "--state", state)
+    # dbt itself cannot clone a Python model on an engine that clones by views.
+    clone.dbt("clone", "--state", state, "--exclude", "tightlift.scheduling tightlift.estimation tightlift.findings")
     production.load(**between(SHOP, 11))
     found = clone.build(as_of=as_of(11)).tables(["results"]).result("long", "revenue").mean_control
     assert found == pytest.approx(mean_revenue(SHOP, "long", 11))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from tightlift.checks.finding import Finding
 from tightlift.config.days import day_text
@@ -46,14 +47,23 @@ def expired_source(ledger: Ledger, frozen_looks: int, incomplete: Collection[str
     yield Finding("expired_source", "pass" if is_whole else "warn", f"{message} {REBUILD}", frozen_looks)
 
 
-def relaunch(ledger: Ledger) -> Iterator[Finding]:
+def relaunch(ledger: Ledger, look_days: Sequence[int]) -> Iterator[Finding]:
+    first_gone = min(ledger.gone.get(EXPOSURES, ()), default=None)
+    revived = [day for before, day in pairwise(look_days) if day > before + 1 and first_gone and first_gone <= before]
     if ledger.ignored_from is not None:
-        message = (
+        found = (
             f"Exposures from {day_text(ledger.ignored_from)} are ignored. The experiment had gone idle and its first "
-            "exposures are gone, so new units cannot be told from returning ones. If it was launched again, log the "
-            "new run under another id, or set start_date to its first day to show it in place of the first run."
+            "exposures are gone, so new units cannot be told from returning ones."
         )
-        yield Finding("relaunch", "warn", message)
+    elif revived:
+        found = f"The experiment had gone idle. New units from {day_text(revived[-1])} are added to the earlier ones."
+    else:
+        return
+    remedy = (
+        "If it was launched again, log the new run under another id, or set start_date to its first day to show it "
+        "in place of the first run."
+    )
+    yield Finding("relaunch", "warn", f"{found} {remedy}")
 
 
 def earlier_covariates(looks: int, is_rechecked: bool) -> Iterator[Finding]:

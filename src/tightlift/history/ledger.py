@@ -28,6 +28,7 @@ class Correction:
 class Ledger:
     first_computed: int
     checked_on: int
+    counted: tuple[int, ...]  # These are the first and last day that any run has counted.
     checked_as: str = ""  # This is a digest of the settings under which the sources were last checked.
     assignments: str = ""  # This is a digest of how exposures were selected when they were counted.
     reading: Reading = field(default_factory=Reading)

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 
 from tightlift.history import checking
 from tightlift.history.available import NEVER
-from tightlift.history.census import EXPOSURES, Changes
+from tightlift.history.census import EXPOSURES, UNDATED, Changes
 from tightlift.history.definitions import digest
 from tightlift.history.ledger import Correction, KeptState, Ledger
 from tightlift.history.meanings import assignments_meaning
@@ -111,14 +111,25 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
         return {source: days for source, each in account.changes.items() if (days := tuple(chosen(source, each)))}
 
     # Days that could still gain late rows are expected to change, and are not worth a word.
-    settled_by = before.checked_on - settings.late_days if before else -NEVER
-    corrected = by_source(lambda source, each: (d for d in each.changed if d <= settled_by and was_read(source, d)))
+    first, last = before.counted if before else (NEVER, -NEVER)
+    settled = range(first, min(last, before.checked_on - settings.late_days) + 1) if before else range(0)
+
+    def changes(were_read: bool) -> dict[str, tuple[int, ...]]:
+        return by_source(
+            lambda source, each: (
+                day for day in each.changed if (day in settled or day == UNDATED) and was_read(source, day) == were_read
+            )
+        )
+
+    corrected = changes(were_read=True)
     redone = sum(look.is_due and look.reason is not Reason.MISSING for look in scheduler.looks)
     missed_before = before.missed if before else {}
+    earlier_correction = before.last_correction if before else None
     in_use = {each.definition for look in scheduler.stored.values() for each in look.records.values()}
     return Ledger(
         first_computed=before.first_computed if before else today,
         checked_on=today,
+        counted=(min(first, account.checked.start), max(last, account.checked.stop - 1)),
         checked_as=checking.checked_as(settings, scheduler.definitions.of_project, scheduler.experiment),
         assignments=assignments_meaning(settings),
         reading=scheduler.reading,
@@ -135,18 +146,12 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
                 or (day in each.gone and day in missed_before.get(source, ()))
             )
         ),
-        uncorrected=by_source(
-            lambda source, each: (d for d in each.changed if d <= settled_by and not was_read(source, d))
-        ),
+        uncorrected=changes(were_read=False),
         short_look_backs=_short_look_backs(scheduler, choice),
         stale_looks=tuple(
             look.look for look in scheduler.looks if before and not look.is_due and scheduler.is_stale(look.look)
         ),
-        last_correction=Correction(today, corrected, redone)
-        if corrected
-        else before.last_correction
-        if before
-        else None,
+        last_correction=Correction(today, corrected, redone) if corrected else earlier_correction,
         ignored_from=scheduler.ignored_from,
         kept_token=before.kept_token if before else None,
     )

@@ -44,6 +44,6 @@ def _of_history(project: Project, experiment: Experiment) -> Iterator[Finding]:
     yield history.source_changed(ledger, project.settings.today)
     incomplete = {*project.latest[experiment.id].incomplete, *ledger.short_look_backs}
     yield from history.expired_source(ledger, sum(each.state == "frozen" for each in looks), incomplete)
-    yield from history.relaunch(ledger)
+    yield from history.relaunch(ledger, [each.day for each in looks])
     earlier = sum(each.holdings.has_earlier_covariates for each in looks)
     yield from history.earlier_covariates(earlier, is_rechecked=experiment.check_from is not None)
