@@ -47,8 +47,9 @@ class StandIn(UserProject):
         )
         self.write("analyses/replace_looks.sql", f"{{{{ tightlift.replace_looks({STORED}, {FRESH}) }}}}")
         self.manifest = self.dbt("parse")
-        # The models whose columns and rows later models look at as they compile.
-        self.dbt("run", "--select", "+int_tightlift__features", manifest=self.manifest)
+        # Models look at earlier tables as they compile, so a first night is run and a second one is begun.
+        self.dbt("run", "--select", "+int_tightlift__kept_census", manifest=self.manifest, as_of="2026-03-01")
+        self.dbt("run", "--select", "+int_tightlift__centred_moments +int_tightlift__tallies", manifest=self.manifest)
 
     def compiled(self, engine, *selection, **changes):
         """By node. `dbt compile` passes for a build, or the package would not look at the column types."""

@@ -37,7 +37,8 @@ ASSIGNMENTS = raw("exposures") | {
 }
 AWKWARD_NAME = 'it\'s \\ "odd"'
 EVENTS = {
-    "as_of": "2026-03-01",
+    "as_of": "2026-03-02",
+    "late_days": 0,
     "experiments": raw("experiments"),
     "assignments": ASSIGNMENTS | {"control": AWKWARD_NAME},
     "facts": {
@@ -99,6 +100,7 @@ def faults_by_node(compiled, dialect):
 def test_every_statement_is_valid(compiled, dialect):
     files = [*(ROOT / "models").rglob("*.sql"), *(ROOT / "tests/dbt").glob("*.sql")]
     assert {path.stem for path in files} | {"create_history", "replace_looks"} <= compiled.keys()
+    assert "int_tightlift__kept_units" in compiled["int_tightlift__units"]
     assert any("columns_hold" in name for name in compiled)
     assert faults_by_node(compiled, dialect) == {}
 

@@ -1,3 +1,4 @@
+{% do ref('int_tightlift__units') %}
 {% set settings = tightlift.settings() %}
 {% set caps = tightlift.percentile_caps(settings) %}
 {% set characters_each = 100 + (25 * settings.looks_per_batch if settings.used_facts else 0) %}
