@@ -29,11 +29,11 @@ LAST_DAY = 20
 
 def play(project, random):
     """Each mishap has a night, in a random order and with days skipped between. Returns the truth at the end."""
-    truth, metrics, first_day = whole_shop(random.integers(1000)), dict(METRICS), -99
-    days = sorted(random.choice(range(3, LAST_DAY), len(MISHAPS), replace=False))
+    truth, metrics, retention = whole_shop(random.integers(1000)), dict(METRICS), 99
+    days = 2 + np.cumsum(random.integers(2, 4, len(MISHAPS)))
     for day, mishap in zip(map(int, days), random.permutation(MISHAPS), strict=True):
         name, failing = random.choice(list(TIMES)), None
-        touched = end_of(int(random.integers(max(first_day, 0), day)))
+        touched = end_of(int(random.integers(max(day - retention, 0), day)))
         if mishap == "correction":
             orders = truth["orders"]
             is_wrong = orders.ordered.between(touched, touched + DAY)
@@ -41,23 +41,23 @@ def play(project, random):
         elif mishap == "edited metric":
             metrics["revenue"] = {"fact": "orders", "value_sql": "amount / 2"}
         elif mishap == "expiry":
-            first_day = day - int(random.integers(8, 12))
+            retention = int(random.integers(9, 13))
         elif mishap == "failed run":
-            failing = {random.choice(STOPS): {"+post-hook": "select no_such_column"}}
-        tables = between(truth, day, first_day)
+            failing = {str(random.choice(STOPS)): {"+post-hook": "select no_such_column"}}
+        tables = between(truth, day, day - retention)
         if mishap == "late rows":
             tables[name] = tables[name][
                 ~(tables[name][TIMES[name]].between(touched, touched + DAY) & (tables[name].id % 4 == 0))
             ]
         elif mishap == "half load":
             tables[name] = tables[name].sample(frac=random.uniform(0.2, 0.8), random_state=random)
-        print(f"{as_of(day)}: {mishap}, {name}, {touched:%d %b}, from day {first_day}, {failing}")
+        print(f"{as_of(day)}: {mishap}, {name}, {touched:%d %b}, {retention} days kept, {failing}")
         project.load(**tables)
         project.config = _failing_at(failing) if failing else {}
         with pytest.raises(BuildFailed, match="no_such_column") if failing else nullcontext():
             project.build(as_of=as_of(day), metrics=metrics)
     project.config = {}
-    project.load(**between(truth, LAST_DAY, first_day))
+    project.load(**between(truth, LAST_DAY, LAST_DAY - retention))
     project.build(as_of=as_of(LAST_DAY), metrics=metrics)
     return between(truth, LAST_DAY), metrics
 
