@@ -1,5 +1,7 @@
 """When the tuned methods leave each arm's own slopes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.linear_model import Ridge
@@ -8,6 +10,7 @@ from studies import recipes
 from studies.hard_cases import MEAN, METHODS, compared
 from studies.recipes.looks import Looks
 from studies.recipes.skipping import largest_z
+from tightlift.methods.in_experiment import in_experiment
 from tightlift.methods.ridge import ridge, ridge_path
 from tightlift.stats.adjustment import compare, no_slopes
 from tightlift.stats.cross_validation import tune_shared
@@ -37,6 +40,17 @@ def test_an_outlier_in_any_arm_does_no_harm(arm):
     assert found.notes in ((SHARED,), (UNADJUSTED,))
     assert found.effect_se <= 1.03 * plain.effect_se
     assert found.control == pytest.approx(plain.control, rel=0.02)
+
+
+@pytest.mark.parametrize("chosen", [(), ("z",)])
+@pytest.mark.parametrize("outlier", [1e3, 1e5])
+def test_in_experiment_keeps_the_note_of_its_first_step(chosen, outlier):
+    rng = np.random.default_rng(1)
+    columns = recipes.whales(rng, spread=0.5, treated=0.5) | {"z": rng.normal(size=10_000)}
+    columns["pre"][0] = outlier
+    own = Contrast(Looks(columns, ("y", "pre", "z")).sample(13), replace(MEAN, in_experiment=chosen), "0", "1")
+    (first,), (note,) = (compare(own, method).notes for method in (ridge, in_experiment))
+    assert first in note
 
 
 def test_slopes_that_truly_differ_stay_apart_despite_heavy_tails():

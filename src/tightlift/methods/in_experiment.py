@@ -10,6 +10,8 @@ from tightlift.stats.adjustment import Fit, no_slopes
 from tightlift.stats.least_squares import solve
 from tightlift.stats.sample import Contrast
 
+NONE_CHOSEN = "No in-experiment covariate was chosen; see tightlift__covariates."
+
 
 def first_step(contrast: Contrast, arm: str) -> Fit:
     """New users have no past to fit, and then the second step is all there is."""
@@ -24,7 +26,7 @@ def in_experiment(contrast: Contrast, arm: str) -> Fit:
     chosen = contrast.sample.index(contrast.metric.in_experiment)
     own = fits[arm]
     if not len(chosen):
-        return Fit(own.slopes, own.fitted, "No in-experiment covariate was chosen; see tightlift__covariates.")
+        return Fit(own.slopes, own.fitted, f"{NONE_CHOSEN} {own.note}" if own.note else NONE_CHOSEN)
     contrast.sample.require_pairs(chosen, contrast.parts)
     if contrast.pooled.count < FEWEST_UNITS * len(chosen):
         raise Unavailable(f"there are too few {contrast.sample.noun} to fit a slope")
@@ -36,4 +38,4 @@ def in_experiment(contrast: Contrast, arm: str) -> Fit:
         gram += with_chosen[:, chosen]
         cross += with_chosen[:, contrast.parts] - with_chosen @ fit.slopes.T
     second = Fit.on(contrast, chosen, solve(gram, cross).T)
-    return Fit(own.slopes + second.slopes, own.fitted, own.note if own.slopes.any() else None)
+    return Fit(own.slopes + second.slopes, own.fitted, own.note)

@@ -28,7 +28,7 @@ CLEAR_GAIN = 0.9
 MOST_HARM = np.array([2.0, 2.0, 1.05])
 
 SHARED = "The arms share their slopes, because a few extreme values make separate fits unsafe."
-UNADJUSTED = "Not adjusted, because extreme values of the covariates would add noise."
+UNADJUSTED = "Not adjusted for the pre-experiment covariates, because their extreme values would add noise."
 
 
 def safe_fit(contrast: Contrast, arm: str, make_path: PathMaker) -> Fit:
