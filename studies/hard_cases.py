@@ -26,16 +26,20 @@ from tightlift.stats.inference import infer
 from tightlift.stats.intervals import fixed_multiplier, sequential_multiplier
 from tightlift.stats.quantiles import combine_quantiles
 from tightlift.stats.sample import Contrast, Metric
+from tightlift.stats.spending import Rule
 from tightlift.stats.strata import combine
 from tightlift.triggers import OneSidedJob, trigger_one_sided
 
 TRIALS = 2_000
 PLANNED_UNITS = 10_000  # the package's default
+SEQUENTIAL = Rule(ALPHA, PLANNED_UNITS, is_sequential=True)
 HILLSTROM = Path(__file__).resolve().parents[2] / "shared" / "data" / "hillstrom.csv"
 METHODS = {"difference": no_slopes, "ridge": ridge}
 MEAN, RATIO = Metric(("y",)), Metric(("y", "denominator"))
 LAST = DAYS - 1
 SEGMENTS = 20
+# This shows a limit: at a fixed horizon the ana_* methods rest on their assumption, and have no target here.
+SLIGHT_TRANSFER = "14 less value moves, 2%"
 # Treatments are expected to move the first component's lift by about 2%, and the second's by 0.5%.
 PRIOR = Prior(np.diag([0.02, 0.005]) ** 2)
 # An interim look is skipped where no slopes give a z of this share of what a sequential verdict needs.
@@ -165,6 +169,7 @@ def cases(hillstrom):
     found["12 1% convert"] = case(linear_looks, recipes.rare_conversions, lift=0.0)
     found["13 opt-in with a hidden cause"] = case(trigger_looks, recipes.opt_in)
     found["14 value moves between components"] = case(component_looks, recipes.cannibal)
+    found[SLIGHT_TRANSFER] = case(component_looks, recipes.cannibal, moved=0.02)
     return found
 
 
@@ -189,8 +194,7 @@ def false_verdicts(looks, trials, rng, family=1):
             found = infer(comparison, ALPHA, randomised, PLANNED_UNITS)
             if found.fixed is None:
                 continue
-            # A posterior has no sequential interval, so its one interval is read every day.
-            row[0] = row[0] or is_verdict(found.sequential or found.fixed, family)
+            row[0] = row[0] or is_verdict(SEQUENTIAL.intervals(comparison, randomised, found), family)
             if day == LAST:
                 row[1] = row[1] or is_verdict(found.fixed, family)
                 row[2] = found.fixed.withheld is not None
@@ -204,7 +208,9 @@ def verdict_rows(report, chosen, trials):
         found = false_verdicts(looks, trials, rng, family=SEGMENTS if name.startswith("6 ") else 1)
         for method, (sequential, fixed, withheld, error) in found.items():
             relative = report.checked(error / found["difference"][3], high=1.1, form=".2f") if method == "ridge" else ""
-            rates = report.checked(sequential, high=0.05), report.checked(fixed, high=0.065)
+            has_target = not (name == SLIGHT_TRANSFER and method in ANA_METHODS)
+            at_the_end = report.checked(fixed, high=0.065) if has_target else f"{fixed:.1%} (no target)"
+            rates = report.checked(sequential, high=0.05), at_the_end
             yield name, method, *rates, f"{withheld:.1%}", relative
 
 

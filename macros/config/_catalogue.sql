@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "59a73a76a7fd",
+        "revision": "5d8db706bf7b",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

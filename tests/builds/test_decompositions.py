@@ -116,3 +116,22 @@ def test_what_cannot_be_weighted_gives_a_note(built, metric):
     row = built.result("units", metric, "ana_mse")
     assert np.isnan(row.effect)
     assert row.note.startswith("No estimate")
+
+
+def test_only_the_headline_gives_a_sequential_verdict_before_the_whole_has_moved(new_project):
+    """Both arms have the same units, but for a shift of the quiet component by one standard error of the whole."""
+    random = np.random.default_rng(7)
+    control = pd.DataFrame({"arm": "control", "signal": random.normal(3, 1, 1000), "noise": random.normal(7, 7, 1000)})
+    units = pd.concat([control, control.assign(arm="b", signal=control.signal + 0.3)])
+    decompose = {"into": ["signal"], "effect_covariance": EFFECTS.tolist()}
+    settings = {
+        "assignments": raw("units") | {"variant": "arm"},
+        "metrics": {"signal": {"value": "signal"}, "total": {"value": "total", "decompose": decompose}},
+        "inference": "sequential",
+        "headline": "ana_variance",
+    }
+    built = new_project(settings, {"units": units.assign(total=units.signal + units.noise)}).build().tables(["results"])
+    assert built.result("units", "total", "ana_variance").verdict == "better"
+    other = built.result("units", "total", "ana_z")
+    assert (other.verdict, other.decisive_lift_low > 0) == ("inconclusive", True)
+    assert "the whole metric has not yet been shown to move this way" in other.note

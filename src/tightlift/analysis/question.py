@@ -71,13 +71,15 @@ class Question:
     def compare(self, method: Method) -> Comparison:
         if not self.metric.is_from_moments:
             return combine_quantiles(self.quantile_strata, self.weights)
+        is_vouched_for = self.settings.headline == method.name
         if isinstance(method, Weighted):
-            return method.estimator(self._components, self.lessons.prior(self.experiment.id, self.metric.name))
+            found = method.estimator(self._components, self.lessons.prior(self.experiment.id, self.metric.name))
+            return replace(found, whole=None) if is_vouched_for else found
         if isinstance(method, Linear):
             return self._linear(method)
         trigger = self.settings.trigger_of(self.experiment.id)
         assert trigger is not None
-        is_trusted = trigger.trusted or self.settings.headline == method.name
+        is_trusted = trigger.trusted or is_vouched_for
         found = combine_triggered(self._triggered(method), self.weights, self.experiment.alpha, is_trusted)
         if isinstance(method, BothArms) and trigger_ratio_p_value(self.look, trigger) < ALARM:
             return replace(found, withheld=UNEVEN_TRIGGERS)

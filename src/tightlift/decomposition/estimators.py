@@ -14,7 +14,7 @@ from tightlift.decomposition.objectives import OBJECTIVES, Objective, most_power
 from tightlift.decomposition.opposition import opposition
 from tightlift.decomposition.posterior import estimate
 from tightlift.errors import Unavailable, require
-from tightlift.stats.comparison import Comparison
+from tightlift.stats.comparison import Comparison, Statistic
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
 
@@ -45,6 +45,7 @@ def weighted_lift(objective: Objective, components: Components, prior: Prior | U
             "effect. The two agree if the components after the first are unaffected."
         ),
         withheld=REVERSED if misleads else opposition(components, float(weights @ components.lifts)),
+        whole=_whole(components),
     )
 
 
@@ -77,7 +78,13 @@ def bayes(components: Components, prior: Prior | Unavailable) -> Comparison:
         },
         withheld=opposition(components, lift),
         is_posterior=True,
+        whole=_whole(components),
     )
+
+
+def _whole(components: Components) -> Statistic:
+    unweighted = components.weighted(np.ones(len(components.lifts)))
+    return Statistic(unweighted.effect, unweighted.protected.effect_se, unweighted.protected.dof)
 
 
 def _moves_against_whole(weights: Array, effects: Array) -> bool:

@@ -49,6 +49,7 @@ class Comparison:
     is_posterior: bool = False
     count_test: Statistic | None = None  # of a quantile: a verdict needs this to differ from zero too
     possible_bias: Statistic | None = None  # a verdict must survive any bias that this cannot rule out
+    whole: Statistic | None = None  # of weighted components: a sequential verdict needs this to move the same way
 
     @property
     def textbook(self) -> Errors:

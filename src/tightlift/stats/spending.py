@@ -14,6 +14,12 @@ from tightlift.stats.intervals import fixed_multiplier, sequential_multiplier, s
 # A two-sided interval at a level near one has no width, so a one-sided bound never borrows from a looser one than this.
 LOOSEST_LEVEL = 0.5
 
+UNCONFIRMED = (
+    "No verdict: the whole metric has not yet been shown to move this way, so value may only have moved between its "
+    "components."
+)
+HOW_TO_VOUCH = "If you can vouch that the later components are unaffected, make this method the headline."
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -32,9 +38,24 @@ class Rule:
         if known is None or share != 1:
             known = infer(comparison, self.alpha * share, randomised, self.planned_units)
         found = (known.sequential if self.is_sequential else None) or known.fixed
+        if found and not found.withheld and self._is_unconfirmed(comparison, found, randomised):
+            # A posterior cannot be the headline.
+            found = replace(found, withheld=UNCONFIRMED + ("" if comparison.is_posterior else f" {HOW_TO_VOUCH}"))
         if found is None or found.p_value is None:
             return found
         return replace(found, p_value=min(found.p_value / share, 1))
+
+    def _is_unconfirmed(self, comparison: Comparison, found: Intervals, randomised: float) -> bool:
+        """Early looks see a quiet component gain before a noisy one's loss shows. Only the whole tells that apart.
+
+        The weighted estimate has named the direction, so the whole's test is one-sided. An interval that holds zero
+        gives no verdict anyway, and needs no explanation.
+        """
+        whole, (low, high) = comparison.whole, found.effect
+        if whole is None or not self.is_sequential or low <= 0 <= high:
+            return False
+        along = whole.value if comparison.effect > 0 else -whole.value
+        return along <= self.one_sided().multiplier(randomised, whole.dof) * whole.se
 
     def one_sided(self, tests: int = 1) -> Rule:
         """The rule whose intervals miss on one given side at most as often as this one's miss on either, over `tests`.
