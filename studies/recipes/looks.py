@@ -49,16 +49,18 @@ class Looks:
 
 
 def quantile_stratum(control, treatment, q, counted=True):
-    """From each arm's values. A bracket reaches 1.96 standard deviations of the rank either way."""
+    """From each arm's values, as the SQL does it. A bracket reaches 1.96 standard deviations of rank either way."""
 
     def order_statistics(values):
         ordered, variance = np.sort(values), len(values) * q * (1 - q)
-        centre, reach = len(values) * q, 1.96 * math.sqrt(variance)
-        low, middle, high = math.floor(centre - reach), math.ceil(centre - 1e-9), math.ceil(centre + reach)
+        centre, reach = (len(values) - 1) * q + 1, max(1.96 * math.sqrt(variance), 0.5)
+        low, high = math.floor(centre - reach), math.ceil(centre + reach)
         ends = [float(ordered[rank - 1]) if 1 <= rank <= len(values) else math.nan for rank in (low, high)]
-        return OrderStatistics(len(values), float(ordered[middle - 1]), variance, high - low, *ends)
+        threshold, above = ordered[math.floor(centre) - 1], ordered[math.ceil(centre) - 1]
+        quantile = float(threshold + centre % 1 * (above - threshold))
+        return OrderStatistics(len(values), quantile, variance, high - low, *ends), threshold
 
-    arms = [order_statistics(values) for values in (control, treatment)]
-    below = [values <= min(arm.quantile for arm in arms) for values in (control, treatment)]
+    arms, thresholds = zip(*map(order_statistics, (control, treatment)), strict=True)
+    below = [values <= thresholds[arms[1].quantile < arms[0].quantile] for values in (control, treatment)]
     shares = tuple(ShareBelow(own.mean(), own.var(ddof=1) / len(own)) for own in below)
     return QuantileStratum(*arms, shares if counted else None)
