@@ -24,7 +24,7 @@ spark: $(VENV)/.spark
 	@command -v java >/dev/null || .ci/apt-install default-jre-headless
 
 test-postgres: postgres
-	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines" --numprocesses 2 --dist loadfile tests/builds
+	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines or postgres" --numprocesses 2 --dist loadfile tests/builds
 
 test-spark: spark
 	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds

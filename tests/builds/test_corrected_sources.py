@@ -17,6 +17,8 @@ from tests.harness.shop import (
     whole_shop,
 )
 
+pytestmark = pytest.mark.postgres
+
 SHOP = whole_shop()
 IS_LATE = SHOP["orders"].ordered.between(end_of(4), end_of(5)) & (SHOP["orders"].id % 3 == 0)
 ON_TIME = SHOP | {"orders": SHOP["orders"][~IS_LATE]}

@@ -68,8 +68,8 @@ def night(project, day, *arguments, **changes):
     return project.build(*arguments, as_of=f"2026-03-{day:02}", **changes)
 
 
-def due_days(project):
-    due = project.read("int_tightlift__schedule", "state = 'due'")
+def due_days(project, where="1 = 1"):
+    due = project.read("int_tightlift__schedule", f"state = 'due' and {where}")
     return {name: sorted(int(day[-2:]) for day in own.as_of) for name, own in due.groupby("experiment_id")}
 
 
@@ -85,7 +85,7 @@ def story(new_project):
     seen["due after a killed run"] = due_days(project)
 
     seen["redefined"] = night(project, 13, "--full-refresh", metrics=REDEFINED).tables()
-    seen["due in the late window"] = project.read("int_tightlift__schedule", "state = 'due' and generation = 0").as_of
+    seen["due in the late window"] = due_days(project, "generation = 0")
 
     tables = known_on(14)
     project.load(**{name: tables[name][tables[name][time] >= START + 6 * DAY] for name, time in EXPIRING.items()})
@@ -138,7 +138,8 @@ def test_a_unit_that_crosses_later_stays_in_the_earlier_looks(story):
 
 def test_a_run_computes_only_missing_looks_and_the_late_window(story):
     assert story["due after a missed week"]["long"] == list(range(2, 13))
-    assert sorted(story["due in the late window"]) == [f"2026-03-{day}" for day in range(10, 14)]
+    assert story["due in the late window"]["long"] == [10, 11, 12, 13]
+    assert "short" not in story["due in the late window"]
 
 
 def test_looks_that_a_killed_run_stored_are_computed_again(story):

@@ -9,6 +9,8 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.invoking import BuildFailed, invoke
 from tests.harness.shop import EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, whole_shop
 
+pytestmark = pytest.mark.postgres
+
 SHOP = whole_shop()
 PUBLIC = ("results", "summary", "diagnostics", "moments")
 REVENUE = {"revenue": METRICS["revenue"]}
