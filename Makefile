@@ -15,7 +15,7 @@ generate: $(VENV)/.test
 test: $(VENV)/.test
 	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
 
-engines: postgres spark
+engines: $(VENV)/.test postgres spark
 
 postgres: $(VENV)/.postgres
 	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null || .ci/apt-install postgresql

@@ -6,7 +6,7 @@ import pytest
 from tests.harness.invoking import BuildFailed
 from tests.harness.project import KEYS, raw
 
-pytestmark = pytest.mark.engine
+pytestmark = pytest.mark.postgres
 
 EXPOSURES = pd.DataFrame({"id": [1], "arm": ["control"], "seen": pd.to_datetime(["2026-03-01"]), "y": [1.0]})
 SETTINGS = {
@@ -23,10 +23,12 @@ def assert_empty_and_typed(project, but=()):
     assert {name for name, table in project.tables().items() if len(table)} == set(but)
 
 
+@pytest.mark.engine
 def test_no_vars_at_all(new_project):
     assert_empty_and_typed(new_project({}).build())
 
 
+@pytest.mark.engine
 def test_an_empty_assignments_table(new_project):
     assert_empty_and_typed(new_project(SETTINGS, {"exposures": EXPOSURES[:0]}).build())
 
@@ -37,6 +39,7 @@ def test_no_experiment_running_yet(new_project):
     assert project.tables().one("summary").status == "no results"
 
 
+@pytest.mark.engine
 def test_a_dry_run_keeps_the_history(new_project, engine):
     project = new_project(SETTINGS | {"as_of": "2026-03-02"}, {"exposures": EXPOSURES})
     before = project.build("--select", "+tightlift__moments").table("moments")

@@ -91,7 +91,7 @@ def difference(own):
     return treated.mean() - control.mean(), np.hypot(control.sem(), treated.sem())
 
 
-@pytest.mark.engine
+@pytest.mark.postgres
 @pytest.mark.parametrize("region", [None, "north"])
 def test_the_difference_is_the_weighted_mean_of_the_periods(built, rows, region):
     segment = {"segment": "region", "segment_value": region} if region else {}
@@ -100,7 +100,7 @@ def test_the_difference_is_the_weighted_mean_of_the_periods(built, rows, region)
     assert (row.effect, row.effect_se) == pytest.approx(stratified(own, difference), rel=1e-9)
 
 
-@pytest.mark.engine
+@pytest.mark.postgres
 @pytest.mark.parametrize(
     ("name", "metric", "method"),
     [
