@@ -1,7 +1,7 @@
 name: tightlift
 version: "0.1.0"
 config-version: 2
-require-dbt-version: [">=1.10.5", "<2.0.0"]
+require-dbt-version: [">=1.10.8", "<1.13.0"]
 profile: tightlift
 
 model-paths: [models, python_models]

@@ -29,3 +29,25 @@ tightlift:
         spark.ui.enabled: "false"
         spark.ui.showConsoleProgress: "false"
         spark.sql.shuffle.partitions: "{{ env_var('TIGHTLIFT_SPARK_PARTITIONS', '2') }}"
+    # These two reach the tests' stand-ins on this machine, and their credentials are dummies.
+    snowflake:
+      type: snowflake
+      host: 127.0.0.1
+      port: "{{ env_var('TIGHTLIFT_STAND_IN_PORT', '0') | as_number }}"
+      protocol: http
+      account: dummy
+      user: dummy
+      password: dummy
+      platform_detection_timeout_seconds: 0
+      database: warehouse
+      schema: "{{ env_var('TIGHTLIFT_SCHEMA', 'tightlift') }}"
+      threads: 1
+    bigquery:
+      type: bigquery
+      api_endpoint: "http://127.0.0.1:{{ env_var('TIGHTLIFT_STAND_IN_PORT', '0') }}"
+      method: oauth-secrets
+      token: dummy
+      project: stand-in
+      dataset: "{{ env_var('TIGHTLIFT_SCHEMA', 'tightlift') }}"
+      job_retries: 0
+      threads: 1

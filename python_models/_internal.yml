@@ -6,7 +6,8 @@ models:
     description: The experiments to analyse, with the cells of the experiments table read.
     config: &python_model
       materialized: >-
-        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
+        and (target.type == 'duckdb' or env_var('TIGHTLIFT_RUNNER', '') != 'on') else 'tightlift_python' }}
   - name: int_tightlift__user_sql
     description: Each piece of SQL in the vars, tried on its own so that an error can name it.
     config: *python_model

@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "0f8799bbb1a6",
+        "revision": "4b7d4677c1c6",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
@@ -104,12 +104,12 @@
             "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
         },
         "engines": {
-            "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_view": 1000000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-            "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_view": 1000000, "widest_table": 900, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
-            "spark": {"name": "spark", "runs_python_models": false, "double": "double", "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_view": 30000, "widest_table": 10000, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
-            "databricks": {"name": "databricks", "runs_python_models": true, "double": "double", "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_view": 30000, "widest_table": 10000, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
-            "snowflake": {"name": "snowflake", "runs_python_models": true, "double": "double precision", "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_view": 1000000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-            "bigquery": {"name": "bigquery", "runs_python_models": true, "double": "float64", "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_view": 1000000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+            "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+            "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000, "widest_table": 900, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
+            "spark": {"name": "spark", "runs_python_models": false, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 1000000000, "longest_view": 30000, "widest_table": 10000, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
+            "databricks": {"name": "databricks", "runs_python_models": true, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 16000000, "longest_view": 30000, "widest_table": 10000, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
+            "snowflake": {"name": "snowflake", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1000000, "longest_view": 1000000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+            "bigquery": {"name": "bigquery", "runs_python_models": true, "double": "float64", "renamed_types": [["text", "string"], ["bigint", "int64"], ["boolean", "bool"]], "selects_from_values": false, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1024000, "longest_view": 256000, "widest_table": 10000, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
         },
     }) }}
 {% endmacro %}

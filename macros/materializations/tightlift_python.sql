@@ -1,4 +1,4 @@
-{#- A Python model on an adapter that cannot run one. `tightlift build` runs it in dbt's own process. -#}
+{#- A Python model that `tightlift build` runs in dbt's own process. -#}
 {% materialization tightlift_python, default, supported_languages=['python'] %}
     {% if env_var('TIGHTLIFT_RUNNER', '') != 'on' %}
         {% do exceptions.raise_compiler_error(
@@ -7,8 +7,7 @@
         ) %}
     {% endif %}
     {% set existing = load_cached_relation(this) %}
-    {% set relation = this.incorporate(type='table') %}
-    {% set fresh = make_intermediate_relation(relation, '__new') %}
+    {% set relation, fresh = this.incorporate(type='table'), tightlift._beside('__new') %}
 
     {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
     {{ run_hooks(pre_hooks, inside_transaction=false) }}

@@ -49,8 +49,8 @@
     {% set old = relation.incorporate(path={'identifier': relation.identifier ~ '__old'}) %}
     {% if existing is not none and existing.identifier | lower == relation.identifier | lower %}
         {% do drop_relation_if_exists(load_cached_relation(old)) %}
-        {% do adapter.drop_relation(existing) if existing.is_view else adapter.rename_relation(existing, old) %}
+        {% do adapter.drop_relation(existing) if existing.is_view else tightlift.rename_table(existing, old) %}
     {% endif %}
-    {% do adapter.rename_relation(fresh, relation) %}
+    {% do tightlift.rename_table(fresh, relation) %}
     {% if existing is not none and not existing.is_view %} {% do adapter.drop_relation(old) %} {% endif %}
 {% endmacro %}

@@ -7,7 +7,8 @@ models:
       var tightlift__aa_tests is set.
     config:
       materialized: >-
-        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
+        and (target.type == 'duckdb' or env_var('TIGHTLIFT_RUNNER', '') != 'on') else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

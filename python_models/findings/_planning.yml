@@ -9,7 +9,8 @@ models:
       answer in both the plain and the seq_ columns.
     config:
       materialized: >-
-        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery'] else 'tightlift_python' }}
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
+        and (target.type == 'duckdb' or env_var('TIGHTLIFT_RUNNER', '') != 'on') else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

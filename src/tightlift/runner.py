@@ -7,36 +7,43 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from dbt.adapters.base.impl import BaseAdapter
 from dbt.adapters.contracts.connection import AdapterResponse
+from dbt.adapters.factory import FACTORY
 from dbt.cli.main import cli
 
-from tightlift.errors import TightliftError
 from tightlift.warehouse.through_sql import BY_ADAPTER
 
-RUNNER_IS_ON = "TIGHTLIFT_RUNNER"  # The materialization tightlift_python looks for this variable.
+RUNNER_IS_ON = "TIGHTLIFT_RUNNER"  # The Python models' YAML and their materialization look for this variable.
+
+
+def _run_python_models_here(adapter: Any) -> None:
+    """Some adapters override the method of their base class, so it is replaced on the adapter itself."""
+
+    def submit(parsed_model: dict[str, Any], compiled_code: str) -> AdapterResponse:
+        if parsed_model["config"]["materialized"] != "tightlift_python":
+            return type(adapter).submit_python_job(adapter, parsed_model, compiled_code)
+        session = BY_ADAPTER[adapter.type()](adapter.connections)
+        exec(compile(compiled_code, parsed_model["path"], "exec"), {"session": session})
+        return AdapterResponse(_message="OK")
+
+    adapter.submit_python_job = submit
 
 
 @contextmanager
 def python_models_in_process() -> Iterator[None]:
     """While this lasts, dbt runs models materialized as tightlift_python itself, on the user's connection."""
-    adapters: Any = BaseAdapter
-    usual_submit, usual_setting = adapters.submit_python_job, os.environ.get(RUNNER_IS_ON, "")
+    factory: Any = FACTORY
+    usual_register, usual_setting = factory.register_adapter, os.environ.get(RUNNER_IS_ON, "")
 
-    def submit(adapter: Any, parsed_model: dict[str, Any], compiled_code: str) -> AdapterResponse:
-        if parsed_model["config"]["materialized"] != "tightlift_python":
-            return usual_submit(adapter, parsed_model, compiled_code)
-        if adapter.type() not in BY_ADAPTER:
-            raise TightliftError(f"tightlift does not support the adapter {adapter.type()}.")
-        session = BY_ADAPTER[adapter.type()](lambda sql: adapter.connections.add_query(sql, abridge_sql_log=True)[1])
-        exec(compile(compiled_code, parsed_model["path"], "exec"), {"session": session})
-        return AdapterResponse(_message="OK")
+    def register(config: Any, *arguments: Any, **options: Any) -> None:
+        usual_register(config, *arguments, **options)
+        _run_python_models_here(factory.lookup_adapter(config.credentials.type))
 
-    adapters.submit_python_job, os.environ[RUNNER_IS_ON] = submit, "on"
+    factory.register_adapter, os.environ[RUNNER_IS_ON] = register, "on"
     try:
         yield
     finally:
-        adapters.submit_python_job, os.environ[RUNNER_IS_ON] = usual_submit, usual_setting
+        factory.register_adapter, os.environ[RUNNER_IS_ON] = usual_register, usual_setting
 
 
 def run_dbt(arguments: Sequence[str]) -> None:

@@ -1,7 +1,19 @@
 {% macro bigquery__engine_name() %} {{ return('bigquery') }} {% endmacro %}
 
+{#- A cast would read a date or a datetime in the default time zone of the Google Cloud project. -#}
 {% macro bigquery__epoch_micros(expression, kind) %}
-    {{ return('unix_micros(cast(' ~ expression ~ ' as timestamp))') }}
+    {% set instant = 'timestamp(' ~ expression ~ ", 'UTC')" if kind in ['date', 'timestamp'] else expression %}
+    {{ return('unix_micros(' ~ instant ~ ')') }}
+{% endmacro %}
+
+{% macro bigquery__column_kind(type_name) %}
+    {{ return('instant' if type_name == 'timestamp' else tightlift.default__column_kind(type_name)) }}
+{% endmacro %}
+
+{#- dbt-bigquery renames by a copy that it does not wait for, and then deletes the original. -#}
+{% macro bigquery__rename_table(relation, renamed) %}
+    {% do run_query('alter table ' ~ relation ~ ' rename to ' ~ tightlift.quote_name(renamed.identifier)) %}
+    {% do adapter.cache_renamed(relation, renamed) %}
 {% endmacro %}
 
 {% macro bigquery__text_literal(text) %} {{ return(tightlift._quoted(text)) }} {% endmacro %}

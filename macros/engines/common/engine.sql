@@ -1,10 +1,13 @@
-{#- This engine's record in the catalogue. An adapter that has none takes that of the adapter it is built on. -#}
+{#- This engine's record in the catalogue. An adapter with none would inherit SQL that was not written for it. -#}
 {% macro engine() %}
-    {{ return(tightlift._catalogue().engines[adapter.dispatch('engine_name', 'tightlift')()]) }}
+    {% set engines = tightlift._catalogue().engines %}
+    {% if target.type not in engines %}
+        {% do tightlift._refuse(
+            'the adapter ' ~ target.type, 'is not supported. These are: ' ~ engines | sort | join(', ') ~ '.'
+        ) %}
+    {% endif %}
+    {{ return(engines[adapter.dispatch('engine_name', 'tightlift')()]) }}
 {% endmacro %}
-
-{#- DuckDB's record has the standard spellings. -#}
-{% macro default__engine_name() %} {{ return('duckdb') }} {% endmacro %}
 
 
 {% macro type_double() %} {{ return(tightlift.engine().double) }} {% endmacro %}

@@ -7,6 +7,13 @@
 {% endmacro %}
 
 
+{% macro rename_table(relation, renamed) %}
+    {{ return(adapter.dispatch('rename_table', 'tightlift')(relation, renamed)) }}
+{% endmacro %}
+
+{% macro default__rename_table(relation, renamed) %} {% do adapter.rename_relation(relation, renamed) %} {% endmacro %}
+
+
 {% macro column_names(relation) %}
     {{ return(adapter.get_columns_in_relation(relation) | map(attribute='name') | map('lower') | list) }}
 {% endmacro %}

@@ -1,4 +1,4 @@
-"""What each engine can take, and how it spells a double and a text. Its SQL functions are in macros/engines/."""
+"""What each engine can take, and how it spells types and text. Its SQL functions are in macros/engines/."""
 
 from __future__ import annotations
 
@@ -13,18 +13,27 @@ class Engine:
     name: str  # This is the dbt adapter's type.
     runs_python_models: bool
     double: str = "double precision"  # dbt.type_float() is only 32 bits wide on some engines.
+    renamed_types: tuple[tuple[str, str], ...] = ()  # These are its names for text, bigint or boolean.
+    selects_from_values: bool = True
     text_escapes: tuple[tuple[str, str], ...] = (("'", "''"),)  # These replacements are made in order.
     most_aggregates: int = 1000  # in one SELECT
+    longest_statement: int = 1_000_000_000  # in characters
     longest_view: int = 1_000_000  # in characters
     widest_table: int = 10_000  # in doubles to a row
     can_run_empty: bool = True  # The package's SQL still parses once `--empty` has made each ref a subquery.
     drops_dependent_views: bool = False  # Replacing a table drops the views that select from it.
     fence: str = ""  # This ends a nested SELECT that the planner must not inline.
 
-    def quoted(self, text: str) -> str:
+    def escaped(self, text: str) -> str:
         for plain, escaped in self.text_escapes:
             text = text.replace(plain, escaped)
-        return f"'{text}'"
+        return text
+
+    def quoted(self, text: str) -> str:
+        return f"'{self.escaped(text)}'"
+
+    def type_of(self, kind: str) -> str:
+        return dict(self.renamed_types, double=self.double).get(kind, kind)
 
 
 DUCKDB = Engine(name="duckdb", runs_python_models=True)
@@ -40,13 +49,28 @@ SPARK = Engine(
     name="spark",
     runs_python_models=False,
     double="double",
+    renamed_types=(("text", "string"),),
     text_escapes=(*_BACKSLASHES, ("$", "\\u0024")),  # Spark substitutes ${name} even inside a string.
     most_aggregates=90,  # It stops generating code above 100 fields, keys included.
     longest_view=30_000,  # Its embedded metastore keeps 32,700 characters of a view.
     can_run_empty=False,  # dbt-spark cannot describe the subquery's columns.
 )
-DATABRICKS = replace(SPARK, name="databricks", runs_python_models=True)
-SNOWFLAKE = Engine(name="snowflake", runs_python_models=True, text_escapes=_BACKSLASHES)
-BIGQUERY = Engine(name="bigquery", runs_python_models=True, double="float64", text_escapes=_BACKSLASHES)
+DATABRICKS = replace(SPARK, name="databricks", runs_python_models=True, longest_statement=16_000_000)
+SNOWFLAKE = Engine(
+    name="snowflake",
+    runs_python_models=True,
+    text_escapes=_BACKSLASHES,
+    longest_statement=1_000_000,  # It advises no more, and cannot retry a longer one.
+)
+BIGQUERY = Engine(
+    name="bigquery",
+    runs_python_models=True,
+    double="float64",
+    renamed_types=(("text", "string"), ("bigint", "int64"), ("boolean", "bool")),
+    selects_from_values=False,
+    text_escapes=_BACKSLASHES,
+    longest_statement=1_024_000,
+    longest_view=256_000,
+)
 
 ENGINES: Mapping[str, Engine] = {each.name: each for each in (DUCKDB, POSTGRES, SPARK, DATABRICKS, SNOWFLAKE, BIGQUERY)}

@@ -58,9 +58,11 @@ class Warehouse(ABC):
         return f"cast('{float(value)!r}' as {self.engine.double})"
 
     def select_values(self, names: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+        if not self.engine.selects_from_values:
+            cells = (", ".join(f"{value} as {name}" for value, name in zip(row, names, strict=True)) for row in rows)
+            return f"select * from unnest([{', '.join(f'struct({each})' for each in cells)}])"
         values = ", ".join(f"({', '.join(row)})" for row in rows)
         return f"select * from (values {values}) as literal_rows ({', '.join(names)})"
 
-
-def spark_columns(schema: Schema) -> str:
-    return ", ".join(f"{name} {kind.replace('text', 'string')}" for name, kind in schema.items())
+    def column_list(self, schema: Schema) -> str:
+        return ", ".join(f"{name} {self.engine.type_of(kind)}" for name, kind in schema.items())

@@ -1,15 +1,15 @@
-"""Engines on which dbt runs Python models itself. Only DuckDB has been tested."""
+"""The sessions that dbt gives a Python model which it runs itself. PySpark's and BigFrames' are untested."""
 
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
 from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, DUCKDB, SNOWFLAKE
 from tightlift.catalogue.layout import Schema
-from tightlift.warehouse.base import Values, Warehouse, spark_columns
+from tightlift.warehouse.base import Values, Warehouse
 
 ROWS_AT_ONCE = 50_000
 PANDAS_TYPES = {"text": "string", "bigint": "Int64", "double": "Float64", "boolean": "boolean"}
@@ -47,7 +47,7 @@ class DuckDB(Warehouse):
         if len(chunk) < ROWS_AT_ONCE:
             return self.session.from_df(_frame(schema, chunk)).select(casts)
         # A back-fill has too many rows to hold as Python objects, so they are handed to DuckDB as they come.
-        self.session.execute(f"create temp table {name} ({', '.join(f'{n} {kind}' for n, kind in schema.items())})")
+        self.session.execute(f"create temp table {name} ({self.column_list(schema)})")
         while chunk:
             self.session.from_df(_frame(schema, chunk)).select(casts).insert_into(name)
             chunk = list(islice(remaining, ROWS_AT_ONCE))
@@ -66,7 +66,7 @@ class PySpark(Warehouse):
         return name
 
     def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
-        return self.session.createDataFrame(list(rows), spark_columns(schema))
+        return self.session.createDataFrame(list(rows), self.column_list(schema))
 
 
 class Snowpark(Warehouse):
@@ -99,10 +99,6 @@ class BigFrames(Warehouse):
 
     def name(self, ref: Any) -> str:
         return f"({ref.sql})"
-
-    def select_values(self, names: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-        structs = (", ".join(f"{value} as {name}" for value, name in zip(row, names, strict=True)) for row in rows)
-        return f"select * from unnest([{', '.join(f'struct({each})' for each in structs)}])"
 
     def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
         return self.session.read_pandas(_frame(schema, list(rows)))
