@@ -13,6 +13,7 @@ import pyarrow.csv
 import pyarrow.parquet
 import yaml
 
+from tests.harness.cloud.engines import stand_in
 from tests.harness.postgres_server import postgres_server
 
 ROOT = Path(__file__).parents[2]
@@ -144,6 +145,9 @@ def started(name, folder):
         engine = Spark(folder, os.environ.get("TIGHTLIFT_SPARK_MASTER", "local[2]"))
         yield engine
         engine.session.stop()
+    elif name in ("snowflake", "bigquery"):
+        with stand_in(name, folder) as engine:
+            yield engine
     else:
         yield DuckDB(folder)
 

@@ -1,0 +1,1 @@
+"""Stand-ins for the cloud warehouses, which dbt's real adapters reach on loopback."""
