@@ -18,19 +18,31 @@ vars:
   tightlift__experiments: tightlift_demo_experiments
 
   tightlift__assignments:
-    source: [shop, exposures]
-    unit: user_id
-    experiment: experiment
-    variant: variant
-    timestamp: exposed_at
-    covariates: [tenure_years]
-    dimensions: [country, device]
-    segments: [device]
+    - source: [shop, exposures]
+      unit: user_id
+      id_type: user
+      experiment: experiment
+      variant: variant
+      timestamp: exposed_at
+      covariates: [tenure_years]
+      dimensions: [country, device]
+      segments: [device]
+    - source: [shop, visits]
+      unit: cookie
+      id_type: visitor
+      experiment: experiment
+      variant: variant
+      timestamp: exposed_at
+      dimensions: [country, device]
+      segments: [device]
+
+  tightlift__identities:
+    - {source: [shop, logins], ids: {visitor: cookie, user: user_id}, timestamp: logged_in_at}
 
   tightlift__facts:
-    sessions: {source: [shop, sessions], timestamp: started_at}
-    orders: {source: [shop, orders], timestamp: ordered_at}
-    features_used: {source: [shop, features_used], timestamp: used_at}
+    sessions: {source: [shop, sessions], ids: {user: user_id}, timestamp: started_at}
+    orders: {source: [shop, orders], ids: {user: user_id}, timestamp: ordered_at}
+    features_used: {source: [shop, features_used], ids: {user: user_id}, timestamp: used_at}
 
   # Each experiment names its own guardrails in the experiments table.
   tightlift__metrics:

@@ -24,6 +24,7 @@ class Design:
     feature: str | None = None  # if given, only the users who use it are affected
     is_opt_in: bool = False
     loses_mobile_users: float = 0
+    is_logged_out: bool = False  # Its exposures have only a cookie, and its events only an account.
 
 
 DESIGNS = {
@@ -33,6 +34,7 @@ DESIGNS = {
     "search_redirect": Design(loses_mobile_users=0.25),
     "loyalty_club": Design(effects={"treatment": (1.6, 1.6)}, feature="club", is_opt_in=True),
     "gift_finder": Design(effects={"treatment": (1.6, 1.6)}, feature="gifts"),
+    "landing_page": Design(effects={"treatment": (1.2, 1.2)}, is_logged_out=True),
 }
 
 
@@ -103,6 +105,14 @@ class _Run:
             "sessions": pd.DataFrame({"user_id": self.ids[who], "started_at": when}),
             "orders": pd.concat([self._orders(is_featured) for is_featured in (True, False)]),
         }
+        if design.is_logged_out:
+            cookies = np.char.add("c", self.ids.astype(str))
+            tables["visits"] = tables.pop("exposures").assign(user_id=cookies).rename(columns={"user_id": "cookie"})
+            # Most visitors have logged in before, and the others do so a minute after they see the page.
+            logged_in = self.exposed + np.where(self.random.random(design.users) < 0.8, -DAYS_BEFORE, 1 / 1440)
+            tables["logins"] = pd.DataFrame(
+                {"cookie": cookies, "user_id": self.ids, "logged_in_at": self._time(logged_in)}
+            )
         if design.feature:
             seen = self.affected & (treated | (not design.is_opt_in))
             used = {

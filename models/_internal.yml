@@ -13,6 +13,10 @@ models:
     description: Exposures counted by experiment and day, from which looks are scheduled.
   - name: int_tightlift__census
     description: Each source's rows and checksums by day, over the days that this run checks.
+  - name: int_tightlift__links
+    description: Each pair of ids that the identities link, once. It holds ids.
+  - name: int_tightlift__unit_ids
+    description: The ids under which each unit's events may be logged, and which unit owns each. It holds ids.
   - name: int_tightlift__due_exposures
     description: The usable exposures of experiments that have a look to compute.
   - name: int_tightlift__repeated_units

@@ -39,6 +39,8 @@ def catalogue() -> dict[str, Any]:
         "pair_radix": layout.PAIR_RADIX,
         "group_keys": layout.GROUP_KEYS,
         "experiment_columns": layout.EXPERIMENT_COLUMNS,
+        "linked": layout.LINKED,
+        "other_spellings": layout.OTHER_SPELLINGS,
         "imported_columns": layout.IMPORTED_COLUMNS,
         "required_imported_columns": layout.REQUIRED_IMPORTED_COLUMNS,
         "result_columns": list(layout.RESULT_COLUMNS),

@@ -8,3 +8,5 @@ sources:
       - name: sessions
       - name: orders
       - name: features_used
+      - name: visits
+      - name: logins

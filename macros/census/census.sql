@@ -46,16 +46,18 @@
 
 
 {% macro exposures_census(settings, first, last) %}
-    {% set columns, measures = [], {'rows': 'count(*)', 'units': 'sum(row_weight)'} %}
+    {#- Ids become text when a second table is added, which changes every weight, so the checksums then take other names. -#}
+    {% set id_form = 'as text ' if settings.assignment_tables | length > 1 else '' %}
+    {% set columns, measures = [], {'rows': 'count(*)', id_form ~ 'units': 'sum(row_weight)'} %}
     {% for name in settings.labels %}
         {% do columns.append(tightlift._weight(['unit_id', 'exposed_at', 'variant', 'label' ~ loop.index]) ~ ' as label' ~ loop.index) %}
-        {% do measures.update({local_md5('label' ~ name)[:10]: 'sum(label' ~ loop.index ~ ')'}) %}
+        {% do measures.update({id_form ~ local_md5('label' ~ name)[:10]: 'sum(label' ~ loop.index ~ ')'}) %}
     {% endfor %}
     {% for feature in settings.features.values() if not feature.from_events %}
         {% set metric = feature.get('metric') %}
         {% set meaning = [metric.type, metric.value, metric.value_sql, metric.where] if metric else feature.column %}
         {% do columns.append(feature.alias) %}
-        {% do measures.update({local_md5(meaning | string)[:10]: tightlift._checksum(feature.alias)}) %}
+        {% do measures.update({id_form ~ local_md5(meaning | string)[:10]: tightlift._checksum(feature.alias)}) %}
     {% endfor %}
     {% set rows %}
         select
@@ -68,34 +70,37 @@
     {% endset %}
     {{ tightlift._census_rows('(exposures)', rows, measures) }}
 
-    {% set table = tightlift.open_table(settings.assignments) %}
-    {% set time = tightlift.time_column(table, settings.assignments.timestamp, settings.assignments.key ~ '.timestamp') %}
-    {% set whole_table %}
-        select {{ tightlift.text_literal('') }} as experiment_key, {{ tightlift.day_of(time.micros) }} as on_day
-        from {{ table.relation }} where {{ tightlift.roughly_between(time, first, last) }}
-    {% endset %}
-    union all
-    {{ tightlift._census_rows('(assignments)', whole_table, {'rows': 'count(*)'}) }}
+    {% for spec in settings.assignment_tables %}
+        {% set table = tightlift.open_table(spec) %}
+        {% set time = tightlift.time_column(table, spec) %}
+        {% set whole_table %}
+            select {{ tightlift.text_literal(spec.number | string) }} as experiment_key, {{ time.day }} as on_day
+            from {{ table.relation }} where {{ tightlift.roughly_between(time, first, last) }}
+        {% endset %}
+        union all
+        {{ tightlift._census_rows('(assignments)', whole_table, {'rows': 'count(*)'}) }}
+    {% endfor %}
 {% endmacro %}
 
 
 {#- Rows are counted before the fact's `where`, so that editing it is not mistaken for a change in the table. -#}
 {% macro fact_census(settings, fact, first, last) %}
-    {% set table = tightlift.open_table(fact) %}
-    {% set id, wanted = tightlift.id_column(table, fact.unit, fact.key ~ '.unit').sql, tightlift.user_sql(fact.where) %}
-    {% set time = tightlift.time_column(table, fact.timestamp, fact.key ~ '.timestamp') if fact.timed else none %}
-    {% set identity = [id, time.micros] if time else [id] %}
+    {% set table, wanted, ids = tightlift.open_table(fact), tightlift.user_sql(fact.where), [] %}
+    {% for id_type in fact.ids %} {% do ids.append(tightlift.id_of(table, fact, id_type).sql) %} {% endfor %}
+    {% set time = tightlift.time_column(table, fact) if fact.timed else none %}
+    {% set identity = ids + ([time.stamp] if time else []) %}
+    {% set is_usable = '(' ~ ids | join(' is not null or ') ~ ' is not null)' ~ (' and ' ~ time.stamp ~ ' is not null' if time else '') %}
     {% set columns = {
         'experiment_key': tightlift.text_literal(''),
-        'on_day': tightlift.day_of(time.micros) if time else 'cast(0 as bigint)',
+        'on_day': time.day if time else 'cast(0 as bigint)',
         'row_weight': tightlift._weight(identity),
-        'is_unusable': '(' ~ wanted ~ ' and not (' ~ tightlift.all_present(identity) ~ '))',
+        'is_unusable': '(' ~ wanted ~ ' and not (' ~ is_usable ~ '))',
     } %}
     {% set measures = {'rows': 'count(*)', 'unusable': 'count(case when is_unusable then 1 end)'} %}
 
     {% if time and time.kind != 'date' %}
         {% set hour = tightlift.micros_in(1 / 24) %}
-        {% do columns.update({'time_of_day': 'case when ' ~ wanted ~ ' then mod(' ~ time.micros ~ ', ' ~ 24 * hour ~ ') end'}) %}
+        {% do columns.update({'time_of_day': 'case when ' ~ wanted ~ ' then mod(' ~ time.stamp ~ ', ' ~ 24 * hour ~ ') end'}) %}
         {% do measures.update({
             'stamped': 'count(time_of_day)', 'earliest': 'min(time_of_day)', 'latest': 'max(time_of_day)',
             'at_midnight': 'count(case when time_of_day = 0 then 1 end)',
@@ -108,7 +113,7 @@
         {% for step in metric.steps or [metric] if step.fact == fact.name %}
             {% set is_counted = metric.value is none and metric.value_sql is none %}
             {% set is_distinct = not is_counted and tightlift._type_of(metric).firsts_macro %}
-            {% set key = local_md5([fact.unit, fact.where, step.where, metric.value, metric.value_sql, is_distinct] | string)[:10] %}
+            {% set key = local_md5([fact.ids.values() | list, fact.where, step.where, metric.value, metric.value_sql, is_distinct] | string)[:10] %}
             {% set value = '1' if is_counted
                 else tightlift._weight(identity + [tightlift.distinct_value(table, metric)]) if is_distinct
                 else tightlift.metric_number(table, metric) %}
@@ -126,4 +131,31 @@
         {%- endif %}
     {% endset %}
     {{ tightlift._census_rows(fact.name, rows, measures) }}
+    {% for unit_type, route in fact.routes.items() if route.linked %}
+        union all
+        {{ tightlift._links_census(table, fact, unit_type, time, columns, first, last) }}
+    {% endfor %}
+{% endmacro %}
+
+
+{#- The events that reach a unit only by a link. A new link changes the days on which its id has events, and no others. -#}
+{% macro _links_census(table, fact, unit_type, time, columns, first, last) %}
+    {% set own = dict(tightlift.reaching_id(table, fact, unit_type), on_day=columns.on_day, row_weight=columns.row_weight) %}
+    {% set rows %}
+        select {{ tightlift.text_literal('') }} as experiment_key, logged.on_day, logged.row_weight * linked.weight as weight
+        from (
+            select {{ tightlift.select_list(own) }} from {{ table.relation }}
+            where {{ tightlift.user_sql(fact.where) }} {{ 'and ' ~ tightlift.roughly_between(time, first, last) if time }}
+        ) as logged
+        left join (
+            select id_type, linked_id, sum({{ tightlift._weight(['unit_id', 'earliest_at', 'latest_at']) }}) as weight
+            from {{ ref('int_tightlift__links') }}
+            where unit_type = {{ tightlift.text_literal(unit_type) }}
+            group by id_type, linked_id
+        ) as linked on {{ tightlift.same('logged', 'linked', ['id_type', 'linked_id']) }}
+        where logged.id_type != {{ tightlift.text_literal(unit_type) }}
+    {% endset %}
+    {{ tightlift._census_rows(fact.name ~ tightlift._catalogue().linked ~ unit_type, rows, {
+        'rows': 'count(weight)', 'unmapped': 'count(*) - count(weight)', 'links': 'sum(weight)',
+    }) }}
 {% endmacro %}

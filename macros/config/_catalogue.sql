@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "0f8799bbb1a6",
+        "revision": "fbe58948c4de",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
@@ -12,7 +12,11 @@
         "each_part": "0 /* each part */",
         "pair_radix": 10000,
         "group_keys": ["experiment_id", "look", "period", "segment", "segment_value", "variant", "fold"],
-        "experiment_columns": ["experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha", "metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis"],
+        "experiment_columns": ["experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha", "metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis", "enrolment_end_date"],
+        "linked": " as linked to ",
+        "other_spellings": {
+            "enrollment_end_date": "enrolment_end_date",
+        },
         "imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance", "variant", "end_date"],
         "required_imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance"],
         "result_columns": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of", "control", "is_headline", "is_primary", "better", "n_control", "n_treatment", "mean_control", "mean_treatment", "effect", "effect_se", "effect_low", "effect_high", "effect_seq_low", "effect_seq_high", "lift", "lift_se", "lift_low", "lift_high", "lift_seq_low", "lift_seq_high", "p_value", "seq_p_value", "adjusted_p_value", "variance_reduction", "verdict", "assumption", "note", "probability_positive", "undecomposed_lift", "undecomposed_lift_se", "triggered_share", "triggered_effect", "triggered_effect_se", "role", "margin", "guardrail_status", "chance_to_win", "shrunk_lift", "decisive_effect_low", "decisive_effect_high", "decisive_lift_low", "decisive_lift_high", "metric_label", "metric_format"],
@@ -33,6 +37,8 @@
         "variables": {
             "assignments": {"default": none, "bounds": none, "choices": none, "takes_list": false},
             "facts": {"default": {}, "bounds": none, "choices": none, "takes_list": false},
+            "identities": {"default": [], "bounds": none, "choices": none, "takes_list": false},
+            "timezone": {"default": "UTC", "bounds": none, "choices": none, "takes_list": false},
             "metrics": {"default": {}, "bounds": none, "choices": none, "takes_list": false},
             "experiments": {"default": none, "bounds": none, "choices": none, "takes_list": false},
             "triggers": {"default": {}, "bounds": none, "choices": none, "takes_list": false},

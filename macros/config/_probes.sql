@@ -3,19 +3,21 @@
     that a selection which starts from any of the user's tables takes in the whole package.
 -#}
 {% macro _probes(settings) %}
-    {% set assignments, pieces, probes = settings.assignments, [], {} %}
+    {% set tables, pieces, probes = settings.assignment_tables | selectattr('name') | list, [], {} %}
     {% for spec in [settings.experiments, settings.history] if spec is not none %}
         {% do tightlift.relation_of(spec) %}
     {% endfor %}
     {% set audience = [settings.facts[settings.planning.audience]] if settings.planning.audience else [] %}
-    {% for spec in ([assignments] if assignments.name else []) + tightlift.used_facts(settings).values() | list + audience %}
+    {% set identities = settings.identities if settings.id_chains else [] %}
+    {% for spec in tables + identities + tightlift.used_facts(settings).values() | list + audience %}
         {% do pieces.append((spec, spec.key ~ '.where', spec.where, true)) %}
     {% endfor %}
     {% for metric in settings.features.values() | selectattr('metric', 'defined') | map(attribute='metric') %}
         {% for step in metric.steps or [metric] %}
-            {% set spec = settings.facts[step.fact] if step.fact else assignments %}
             {% set key = metric.key ~ ('.steps[' ~ loop.index0 ~ ']' if metric.steps else '') %}
-            {% do pieces.extend([(spec, key ~ '.where', step.where, true), (spec, key ~ '.value_sql', metric.value_sql, false)]) %}
+            {% for spec in ([settings.facts[step.fact]] if step.fact else tables) %}
+                {% do pieces.extend([(spec, key ~ '.where', step.where, true), (spec, key ~ '.value_sql', metric.value_sql, false)]) %}
+            {% endfor %}
         {% endfor %}
     {% endfor %}
 

@@ -43,7 +43,12 @@
     {% elif given.audience is not none and settings.assignments.cluster %}
         {% do tightlift._refuse(key ~ '.audience', 'cannot plan a clustered experiment, because a fact names no cluster.') %}
     {% endif %}
-    {% do options.update({'planning': dict(given, days=tightlift._number(key ~ '.days', given.days, at_least=1, whole=true))}) %}
+    {% set own_ids = settings.facts[given.audience].ids if given.audience is not none else {} %}
+    {% set tables = settings.assignment_tables | selectattr('id_type', 'in', own_ids) | map(attribute='number') | list %}
+    {% if given.audience is not none and not tables %}
+        {% do tightlift._refuse(key ~ '.audience', 'must be a fact that holds the ids of an assignments table.') %}
+    {% endif %}
+    {% do options.update({'planning': dict(given, table=tables[0] if tables else none, days=tightlift._number(key ~ '.days', given.days, at_least=1, whole=true))}) %}
     {{ return(options) }}
 {% endmacro %}
 

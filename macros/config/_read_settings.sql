@@ -24,6 +24,9 @@
     {% do settings.update({
         'lookback_days': lookbacks[0], 'further_lookbacks': lookbacks[1:], 'longest_lookback': lookbacks | max,
     }) %}
+    {% do tightlift._check_zone('tightlift__timezone', settings.timezone) %}
+    {#- A look-back is of 24-hour days, so after a short day it begins on the day before. -#}
+    {% do settings.update({'look_back_reach': settings.longest_lookback + (0 if settings.timezone == 'UTC' else 1)}) %}
 
     {% for name in ['experiments', 'history'] if settings[name] is not none %}
         {% set given = {'model': settings[name]} if settings[name] is string else settings[name] %}
@@ -50,5 +53,5 @@
         {% set date = month_start + modules.datetime.timedelta(days=parts[3] | int - 1) %}
         {% if date.month == month_start.month %} {{ return(date.isoformat()) }} {% endif %}
     {% endif %}
-    {% do tightlift._refuse(key, "must be a date in UTC, such as 2026-03-04, not '" ~ value ~ "'.") %}
+    {% do tightlift._refuse(key, "must be a date, such as 2026-03-04, not '" ~ value ~ "'.") %}
 {% endmacro %}

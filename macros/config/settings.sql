@@ -1,8 +1,12 @@
 {#- The one entry point to the vars: checked, with defaults filled in and features numbered. -#}
 {% macro settings() %}
     {% set settings = tightlift._read_settings() %}
-    {% set assignments = tightlift._read_assignments(settings.assignments) %}
-    {% set facts = tightlift._read_facts(settings.facts, assignments) %}
+    {% set tables = tightlift._read_assignment_tables(settings.assignments) %}
+    {% set assignments = tightlift._all_assignments(tables) %}
+    {% set facts = tightlift._read_facts(settings.facts, tables) %}
+    {% set identities = tightlift._read_identities(settings.identities) %}
+    {% do tightlift._check_id_types(tables, facts, identities) %}
+    {% do tightlift._plan_routes(tables, facts, identities) %}
     {% set metrics = tightlift._read_metrics(settings.metrics, facts, assignments) %}
     {% set catalogue = tightlift._catalogue() %}
     {% do settings.update({
@@ -12,6 +16,8 @@
         'limits': catalogue.limits,
         'inference': settings.inference or ('sequential' if assignments.timestamp else 'fixed'),
         'assignments': assignments,
+        'assignment_tables': tables,
+        'identities': identities,
         'facts': facts,
         'metrics': metrics,
         'triggers': tightlift._read_triggers(settings.triggers, facts, metrics, assignments),
@@ -21,5 +27,6 @@
     {% do settings.update(tightlift._choose_methods(settings)) %}
     {% do settings.update(tightlift._work_needed(settings)) %}
     {% do settings.update(tightlift._plan_totals(settings)) %}
+    {% do settings.update({'id_chains': tightlift._chains_in_use(settings)}) %}
     {{ return(settings) }}
 {% endmacro %}

@@ -13,12 +13,22 @@
         {% do existing.update({key: relation | string} if relation else {}) %}
     {% endfor %}
 
-    {% set yesterday = run_started_at.astimezone(modules.pytz.utc).date() - modules.datetime.timedelta(days=1) %}
+    {% for table in settings.assignment_tables %}
+        {% do table.update({'unreachable': tightlift._unreachable_metrics(settings, table)}) %}
+    {% endfor %}
+
     {{ return(tojson(dict(settings, features=features, lists_experiments=settings.experiments is not none, this_run={
-        'id': invocation_id, 'as_of': settings.as_of or yesterday.isoformat(), 'existing': existing,
+        'id': invocation_id, 'as_of': tightlift.as_of(settings), 'existing': existing,
         'rebuild': settings.rebuild, 'is_full_refresh': flags.FULL_REFRESH | default(false, true),
         'probes': tightlift._probes(settings),
     }))) }}
+{% endmacro %}
+
+
+{#- The last day that this run looks at. -#}
+{% macro as_of(settings) %}
+    {% set today = run_started_at.astimezone(modules.pytz.timezone(settings.timezone)).date() %}
+    {{ return(settings.as_of or (today - modules.datetime.timedelta(days=1)).isoformat()) }}
 {% endmacro %}
 
 

@@ -1,33 +1,61 @@
-{#- The staged exposures' columns, by name. -#}
-{% macro exposure_columns(settings, table) %}
-    {% set assignments, key = settings.assignments, settings.assignments.key %}
+{% macro open_assignments(settings) %}
+    {% set tables = [] %}
+    {% for spec in settings.assignment_tables if spec.name %}
+        {% do tables.append(tightlift.open_table(spec)) %}
+    {% endfor %}
+    {{ return(tables) }}
+{% endmacro %}
+
+
+{#- The staged exposures' columns by name, as SQL on the table `spec`. `tables` holds every assignments table, opened. -#}
+{% macro exposure_columns(settings, spec, tables) %}
+    {% set table, key = tables[spec.number] if tables else none, spec.key %}
     {% set no_text = 'cast(null as ' ~ dbt.type_string() ~ ')' %}
     {% set columns = {
-        'experiment_id': tightlift.text_literal(assignments.name or ''),
-        'variant': no_text, 'unit_id': no_text, 'cluster_id': no_text, 'exposed_at': 'cast(0 as bigint)',
+        'table_number': spec.number, 'experiment_id': tightlift.text_literal(spec.name or ''), 'variant': no_text,
+        'unit_id': no_text, 'cluster_id': no_text, 'exposed_at': 'cast(0 as bigint)', 'exposed_day': 'cast(0 as bigint)',
     } %}
-    {% for name, role in [('experiment_id', 'experiment'), ('variant', 'variant')] if assignments[role] %}
-        {% do columns.update({name: tightlift.label_column(table, assignments[role], key ~ '.' ~ role)}) %}
+    {% for name, role in [('experiment_id', 'experiment'), ('variant', 'variant')] if spec[role] %}
+        {% do columns.update({name: tightlift.label_column(table, spec[role], key ~ '.' ~ role)}) %}
     {% endfor %}
-    {% for name, role in [('unit_id', 'unit'), ('cluster_id', 'cluster')] if assignments[role] %}
-        {% do columns.update({name: tightlift.id_column(table, assignments[role], key ~ '.' ~ role).sql}) %}
+    {% for name, role in [('unit_id', 'unit'), ('cluster_id', 'cluster')] if spec[role] %}
+        {% set id = tightlift.id_column(table, spec[role], key ~ '.' ~ role).sql %}
+        {% do columns.update({name: id if tables | length == 1 else 'cast(' ~ id ~ ' as ' ~ dbt.type_string() ~ ')'}) %}
     {% endfor %}
-    {% if assignments.timestamp %}
-        {% do columns.update({'exposed_at': tightlift.time_column(table, assignments.timestamp, key ~ '.timestamp').micros}) %}
+    {% if spec.timestamp %}
+        {% set time = tightlift.time_column(table, spec) %}
+        {% do columns.update({'exposed_at': time.micros, 'exposed_day': time.day}) %}
     {% endif %}
-    {% do columns.update({'exposed_day': tightlift.day_of(columns.exposed_at)}) %}
 
     {% for name in settings.labels %}
-        {% set role = 'dimensions' if name in assignments.dimensions else 'segments' %}
-        {% do columns.update({'label' ~ loop.index: tightlift.level_column(table, name, key ~ '.' ~ role)}) %}
+        {% set role = 'dimensions' if name in spec.dimensions else 'segments' %}
+        {% do columns.update({'label' ~ loop.index: (
+            tightlift.level_column(table, name, key ~ '.' ~ role) if name in spec[role] else tightlift.text_literal('(null)')
+        )}) %}
     {% endfor %}
     {% for feature in settings.features.values() if not feature.from_events %}
         {% do columns.update({feature.alias: (
-            tightlift._assigned_value(table, feature.metric) if 'metric' in feature
+            tightlift.double('null') if tightlift._is_of_another_table(settings, feature, spec, tables)
+            else tightlift._assigned_value(table, feature.metric) if 'metric' in feature
             else tightlift.number_column(table, feature.column, feature.key)
         )}) %}
     {% endfor %}
     {{ return(columns) }}
+{% endmacro %}
+
+
+{#- A table has the covariates that it lists, and the columns of metrics that it holds. One that no table holds is a mistake. -#}
+{% macro _is_of_another_table(settings, feature, spec, tables) %}
+    {% set column = feature.metric.value if 'metric' in feature else feature.column %}
+    {% if tables | length == 1 or column is none %} {{ return(false) }}
+    {% elif feature.role == 'covariate' and column in settings.assignments.covariates
+        and column not in settings.metrics.values() | map(attribute='pre') %}
+        {{ return(column not in spec.covariates) }}
+    {% endif %}
+    {% for table in tables if tightlift.has_column(table, column) %}
+        {{ return(not tightlift.has_column(tables[spec.number], column)) }}
+    {% endfor %}
+    {{ return(false) }}
 {% endmacro %}
 
 

@@ -37,15 +37,27 @@
 {% endmacro %}
 
 
-{#- A column as {sql, kind}, found by its exact name or else in any letter case. -#}
-{% macro find_column(table, name, key, kinds=none, called=none) %}
-    {% if table.kinds is none %} {{ return({'sql': tightlift.quote_name(name), 'kind': 'unknown'}) }} {% endif %}
+{#- The columns with exactly this name, or else with it in any letter case. -#}
+{% macro _columns_named(table, name) %}
     {% set found = [name] if name in table.kinds else [] %}
     {% if not found %}
         {% for candidate in table.kinds if candidate | lower | trim == name | lower | trim %}
             {% do found.append(candidate) %}
         {% endfor %}
     {% endif %}
+    {{ return(found) }}
+{% endmacro %}
+
+
+{% macro has_column(table, name) %}
+    {{ return(table.kinds is none or tightlift._columns_named(table, name) | length > 0) }}
+{% endmacro %}
+
+
+{#- A column as {sql, kind}. -#}
+{% macro find_column(table, name, key, kinds=none, called=none) %}
+    {% if table.kinds is none %} {{ return({'sql': tightlift.quote_name(name), 'kind': 'unknown'}) }} {% endif %}
+    {% set found = tightlift._columns_named(table, name) %}
     {% if found | length != 1 %}
         {% do tightlift._refuse(
             key, "names '" ~ name ~ "', which is no column of " ~ table.relation ~ '. ' ~ tightlift._nearest(name, table.kinds)

@@ -8,12 +8,13 @@
 
     {% set table, found = tightlift.open_table(spec), {} %}
     {% for header, kind in (table.kinds or {}).items() %}
-        {% set name = modules.re.sub('[^a-z0-9]+', '_', header | lower).strip('_') %}
+        {% set spelled = modules.re.sub('[^a-z0-9]+', '_', header | lower).strip('_') %}
+        {% set name = tightlift._catalogue().other_spellings.get(spelled, spelled) %}
         {% if name in found %}
             {% do tightlift._refuse(spec.key, "has two columns for " ~ name ~ ": '" ~ found[name] ~ "' and '" ~ header ~ "'.") %}
         {% elif name in names %}
             {% do found.update({name: header}) %}
-            {% do cells.update({name: tightlift._typed_cell({'sql': tightlift.quote_name(header), 'kind': kind})}) %}
+            {% do cells.update({name: tightlift._typed_cell({'sql': tightlift.quote_name(header), 'kind': kind}, spec)}) %}
         {% endif %}
     {% endfor %}
     {% for name in required if table.kinds is not none and name not in found %}
@@ -26,9 +27,12 @@
 {% endmacro %}
 
 
-{% macro _typed_cell(column) %}
+{#- Spark gives a seed's times a zone, but they were typed with none. -#}
+{% macro _typed_cell(column, spec) %}
     {% if column.kind in ['date', 'timestamp', 'instant'] %}
-        {{ return("'micros ' || cast(" ~ tightlift.as_micros(column) ~ ' as ' ~ dbt.type_string() ~ ')') }}
+        {% set is_seed = graph.nodes.values() | selectattr('resource_type', 'eq', 'seed') | selectattr('name', 'eq', spec.model) | list %}
+        {% set has_zone = column.kind == 'instant' and not (is_seed and target.type in ['spark', 'databricks']) %}
+        {{ return("'micros ' || cast(" ~ tightlift.as_micros(column) ~ ' as ' ~ dbt.type_string() ~ ')' ~ (" || ' UTC'" if has_zone else '')) }}
     {% endif %}
     {{ return(tightlift.seeded_text(tightlift.as_text(column))) }}
 {% endmacro %}

@@ -13,7 +13,7 @@
         {% set columns = tightlift.column_names(relation) %}
         {% set holds_id = none %}
         {% if 'unit_id' in columns %}
-            {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed %}
+            {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed ~ (' or linked_id in ' ~ listed if 'linked_id' in columns else '') %}
             {% elif 'other_feature' in columns %}
             {% set holds_id = "statistic = 'dominant_unit' and other_feature in " ~ listed %}
             {% elif 'check_name' in columns %}
@@ -40,7 +40,7 @@
         {% do places.append((node.database, node.schema, node.alias)) %}
     {% endfor %}
     {% set units = graph.nodes['model.tightlift.int_tightlift__units'] %}
-    {% for name in ['repeated_units', 'firsts', 'totals', 'kept_units', 'kept_firsts'] %}
+    {% for name in ['links', 'unit_ids', 'repeated_units', 'firsts', 'totals', 'kept_units', 'kept_firsts'] %}
         {% do places.append((units.database, units.schema, 'int_tightlift__' ~ name)) %}
     {% endfor %}
     {% for database, schema, name in places | unique %}

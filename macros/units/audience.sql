@@ -5,7 +5,8 @@
 
     {% set fact = settings.facts[settings.planning.audience] %}
     {% set days = due | map(attribute='first_day') | list + due | map(attribute='last_day') | list %}
-    {% set events = tightlift.between_days(tightlift.open_events(settings, fact, exposures, due), days) %}
+    {% set id_type = settings.assignment_tables[settings.planning.table].id_type %}
+    {% set events = tightlift.between_days(tightlift.open_events(fact, exposures, due, id_type), days) %}
     {% set exposed, visited = {}, {} %}
     {% for name in ['experiment_id'] + tightlift.unit_columns(settings) %}
         {% do exposed.update({name: name}) %}
@@ -14,7 +15,7 @@
     {% do exposed.update({'unit_id': events.joined_id.format('unit_id')}) %}
     {% do visited.update({
         'experiment_id': "'(recent)'", 'variant': "'control'", 'unit_id': events.id,
-        'exposed_at': events.micros, 'exposed_day': tightlift.day_of(events.micros),
+        'exposed_at': events.micros, 'exposed_day': events.day,
     }) %}
     (
         select {{ tightlift.select_list(exposed) }}

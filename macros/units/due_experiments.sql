@@ -53,6 +53,27 @@
 {% endmacro %}
 
 
+{#- Whether a unit came before its experiment's enrolment ended. Later exposures can still show it in a second arm. -#}
+{% macro is_enrolled(due, units) %}
+    {% set conditions = ['1 = 1'] %}
+    {% for each in due if each.enrols_until is not none %}
+        {% do conditions.append('(' ~ units ~ '.experiment_number != ' ~ each.number ~ ' or ' ~ units ~ '.exposed_at < ' ~ each.enrols_until ~ ')') %}
+    {% endfor %}
+    {{ return(conditions | join(' and ')) }}
+{% endmacro %}
+
+
+{#- Whether a row is of an experiment whose assignments table has this dimension or segment. -#}
+{% macro has_label(settings, due, name) %}
+    {% set lacking = [] %}
+    {% for each in due %}
+        {% set table = settings.assignment_tables[each.table] %}
+        {% do lacking.extend([] if name in table.dimensions + table.segments else [tightlift.text_literal(each.id)]) %}
+    {% endfor %}
+    {{ return('experiment_id not in (' ~ lacking | join(', ') ~ ')' if lacking else '1 = 1') }}
+{% endmacro %}
+
+
 {#- The arm, under one spelling where it was logged in several. -#}
 {% macro respelled_variant(due, number, variant) %}
     {% set cases = [] %}

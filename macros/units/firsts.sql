@@ -45,7 +45,7 @@
     {% set days, facts = [], {} %}
     {% for each in due %}
         {% set entered_from = each.met_from_day or (each.kept_day + 1 if each.is_settled else each.entered_from) %}
-        {% do days.extend([entered_from - settings.longest_lookback, each.last_day]) %}
+        {% do days.extend([entered_from - settings.look_back_reach, each.last_day]) %}
     {% endfor %}
     {% for name, events in tightlift.open_facts(settings, due).items() %}
         {% do facts.update({name: tightlift.between_days(events, days)}) %}

@@ -64,7 +64,7 @@
                 experiment_number,
                 cluster_id,
                 '' as variant,
-                (cluster_crossed_day + 1) * {{ tightlift.micros_in(1) }} - 1 as exposed_at
+                {{ tightlift.midnight_of('(cluster_crossed_day + 1)') }} - 1 as exposed_at
             from kept
             where rereads_units = 0 and cluster_crossed_day is not null
         {%- endif %}

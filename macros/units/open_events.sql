@@ -1,27 +1,34 @@
 {#- A fact, ready to be joined to `units`: its id and time as SQL. between_days then keeps it to the days needed. -#}
-{% macro open_events(settings, fact, units, due) %}
+{% macro open_events(fact, units, due, id_type=none) %}
     {% set table = tightlift.open_table(fact) %}
-    {% set id = tightlift.id_column(table, fact.unit, fact.key ~ '.unit') %}
+    {% set id = tightlift.id_of(table, fact, id_type or (fact.routes if fact.is_direct else fact.ids) | first) %}
     {% set unit_id = tightlift.find_column(units, 'unit_id', fact.key) %}
     {% set as_text = 'cast({} as ' ~ dbt.type_string() ~ ')' %}
     {% set both_integers = id.kind == 'integer' and unit_id.kind == 'integer' %}
     {% set events = {
-        'table': table, 'timed': fact.timed, 'filter': tightlift.user_sql(fact.where), 'micros': '0',
+        'fact': fact, 'table': table, 'timed': fact.timed, 'filter': tightlift.user_sql(fact.where),
+        'micros': 'cast(0 as bigint)', 'day': 'cast(0 as bigint)',
         'days': '1 = 0' if tightlift.is_building() and not due else '1 = 1',
         'id': as_text.format(id.sql) if id.kind == 'integer' and not both_integers else id.sql,
         'joined_id': as_text if unit_id.kind == 'integer' and not both_integers else '{}',
     } %}
     {% if not fact.timed %} {{ return(events) }} {% endif %}
 
-    {% set time = tightlift.time_column(table, fact.timestamp, fact.key ~ '.timestamp') %}
-    {% set is_rolled_up = due and fact.name in due[0].daily_facts %}
-    {% do events.update({
-        'time': time,
-        'by_date': time.kind == 'date' or is_rolled_up,
-        'micros': tightlift.start_of_day(time.micros) if is_rolled_up else time.micros,
-        'stamp': time.micros if is_rolled_up else none,
-    }) %}
+    {% set time = tightlift.time_column(table, fact) %}
+    {% do events.update({'time': time, 'by_date': time.kind == 'date', 'micros': time.micros, 'day': time.day}) %}
+    {% if due and fact.name in due[0].daily_facts %}
+        {% set day = tightlift._day_of_total(time) %}
+        {% do events.update({'by_date': true, 'micros': tightlift.midnight_of(day), 'day': day, 'stamp': time.micros}) %}
+    {% endif %}
     {{ return(events) }}
+{% endmacro %}
+
+
+{#- A daily total that is stamped at midnight is of that date, in whatever zone the stamp is. -#}
+{% macro _day_of_total(time) %}
+    {% set own_date = tightlift.whole_days(time.stamp) %}
+    {% set is_midnight = 'mod(' ~ time.stamp ~ ', ' ~ tightlift.micros_in(1) ~ ') = 0' %}
+    {{ return(own_date if own_date == time.day else 'case when ' ~ is_midnight ~ ' then ' ~ own_date ~ ' else ' ~ time.day ~ ' end') }}
 {% endmacro %}
 
 
@@ -29,7 +36,7 @@
 {% macro between_days(events, days) %}
     {% if not events.timed or not days %} {{ return(events) }} {% endif %}
     {% set first, last = days | min, days | max %}
-    {% set exactly = events.micros ~ ' >= ' ~ tightlift.micros_in(first) ~ ' and ' ~ events.micros ~ ' < ' ~ tightlift.micros_in(last + 1) %}
+    {% set exactly = events.day ~ ' between ' ~ first ~ ' and ' ~ last %}
     {{ return(dict(events, days=tightlift.roughly_between(events.time, first, last) ~ ' and ' ~ exactly)) }}
 {% endmacro %}
 
@@ -39,26 +46,41 @@
     is a condition, and gives the number of the unit's rows at the same instant that meet it.
 -#}
 {% macro joined_events(settings, events, columns, units='units', only='1 = 1', counts={}) %}
-    {% set selected = dict(columns, unit_id=events.id, happened_at=events.micros, happened_day=tightlift.day_of(events.micros)) %}
-    {% set wanted = events.filter ~ ' and ' ~ only %}
+    {% set selected = dict(columns, happened_at=events.micros, happened_day=events.day) %}
+    {% set wanted, is_direct = events.filter ~ ' and ' ~ only, events.fact.is_direct %}
     {% do selected.update({'stamped_at': events.stamp} if events.stamp else {}) %}
     {% for name, condition in counts.items() %}
-        {% do selected.update({
-            name: 'count(case when ' ~ condition ~ ' then 1 end) over (partition by ' ~ events.id ~ ', ' ~ events.micros ~ ')',
-            'is_wanted': '(' ~ wanted ~ ')',
-        }) %}
+        {% do selected.update({'is_' ~ name: '(' ~ condition ~ ')', 'is_wanted': '(' ~ wanted ~ ')'}) %}
     {% endfor %}
+    {% set condition = events.days ~ ' and (' ~ (counts.values() | join(' or ') if counts else wanted) ~ ')' %}
+    {% set rows %}
+        {%- if is_direct %}
+            select {{ tightlift.select_list(dict(selected, unit_id=events.id)) }} from {{ events.table.relation }} where {{ condition }}
+        {%- else %}{{ tightlift.events_by_owner(events.table, events.fact, selected, condition) }}
+        {%- endif %}
+    {% endset %}
     {{ units }} as units
     inner join
         (
-            select {{ tightlift.select_list(selected) }}
-            from {{ events.table.relation }}
-            where {{ events.days }} and ({{ counts.values() | join(' or ') if counts else wanted }})
+            {%- if counts %}
+                select
+                    *
+                    {%- for name in counts %}
+                        ,
+                        count(case when is_{{ name }} then 1 end) over (
+                            partition by {{ 'experiment_number,' if not is_direct }} unit_id, happened_at
+                        ) as {{ name }}
+                    {%- endfor %}
+                from ({{ rows }}) as flagged
+            {%- else %}{{ rows }}
+            {%- endif %}
         ) as events
-        on {{ events.joined_id.format('units.unit_id') }} = events.unit_id
+        {%- if is_direct %} on {{ events.joined_id.format('units.unit_id') }} = events.unit_id
+        {%- else %} on {{ tightlift.same('units', 'events', ['experiment_number', 'unit_id']) }}
+        {%- endif %}
         {%- if counts %} and events.is_wanted {%- endif %}
         {%- if events.timed %}
-            and events.happened_at
+            and {{ tightlift._time_of(events) }}
             >= {{ tightlift._on_clock_of(events, 'units.met_at') }}
             - {{ tightlift.micros_in(settings.longest_lookback) }}
             and events.happened_at < units.closes_at
@@ -67,9 +89,14 @@
 {% endmacro %}
 
 
-{#- An event known only by its date counts as after any exposure on that date. -#}
-{% macro _on_clock_of(events, time) %}
-    {{ return(tightlift.start_of_day(time) if events.by_date else time) }}
+{#- Events that are known only by their date are compared in whole days, and count as after any exposure on that date. -#}
+{% macro _on_clock_of(events, instant) %}
+    {{ return('(' ~ tightlift.day_of(instant) ~ ' * ' ~ tightlift.micros_in(1) ~ ')' if events.by_date else instant) }}
+{% endmacro %}
+
+
+{% macro _time_of(events) %}
+    {{ return('(events.happened_day * ' ~ tightlift.micros_in(1) ~ ')' if events.by_date else 'events.happened_at') }}
 {% endmacro %}
 
 
@@ -79,21 +106,23 @@
     {% elif feature.span == 'before' %} {{ return(tightlift._in_look_back(events, feature.days)) }}
     {% endif %}
     {% set window, exposure = feature.metric.window, tightlift._on_clock_of(events, 'units.exposed_at') %}
-    {% set bounds = ['events.happened_at >= ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.start_day)] %}
+    {% set bounds = [tightlift._time_of(events) ~ ' >= ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.start_day)] %}
     {% if window.end_day is not none %}
-        {% do bounds.append('events.happened_at < ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.end_day)) %}
+        {% do bounds.append(tightlift._time_of(events) ~ ' < ' ~ exposure ~ ' + ' ~ tightlift.micros_in(window.end_day)) %}
     {% endif %}
     {{ return(bounds | join(' and ')) }}
 {% endmacro %}
 
 
 {#-
-    A daily total stamped 22:00 may be of a local day that begins then, and so hold treated hours of the next day in UTC.
+    A daily total stamped 22:00 may be of a local day that begins then, and so hold treated hours of the next day.
     It stays out of the look-back unless 24 hours passed before the unit met the experiment, or its stamp ends the day.
 -#}
 {% macro _in_look_back(events, days) %}
-    {% set met_at = tightlift._on_clock_of(events, 'units.met_at') %}
-    {% set before = 'events.happened_at < ' ~ met_at ~ ' and events.happened_at >= ' ~ met_at ~ ' - ' ~ tightlift.micros_in(days) %}
+    {% set time, met_at = tightlift._time_of(events), tightlift._on_clock_of(events, 'units.met_at') %}
+    {% set before = time ~ ' < ' ~ met_at ~ ' and ' ~ time ~ ' >= ' ~ met_at ~ ' - ' ~ tightlift.micros_in(days) %}
+    {#- The treatment may decide who logs in, so a link made after exposure must not bring a past with it. -#}
+    {% set before = before if events.fact.is_direct else before ~ ' and events.linked_by < units.met_at' %}
     {% if not events.stamp %} {{ return(before) }} {% endif %}
     {{ return(
         before ~ ' and (events.stamped_at + ' ~ tightlift.micros_in(1) ~ ' <= units.met_at'

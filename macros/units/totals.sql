@@ -12,7 +12,7 @@
         {% set from_day = [after, settled_day] | max + 1 %}
         {% do settled.extend([from_day, last] if from_day else []) %}
         {% set entered_from = each.met_from_day or from_day or each.entered_from %}
-        {% do unsettled.extend([entered_from - settings.longest_lookback, last]) %}
+        {% do unsettled.extend([entered_from - settings.look_back_reach, last]) %}
     {% endfor %}
     {% set carried, summed = tightlift.columns_of_totals(settings), tightlift.summed_features(settings) %}
     {% set seen = [] %}
@@ -200,7 +200,7 @@
     {% set facts = {} %}
     {% set units = tightlift.open_table({'model': 'int_tightlift__units', 'key': settings.assignments.key}) %}
     {% for name, fact in tightlift.used_facts(settings).items() %}
-        {% do facts.update({name: tightlift.open_events(settings, fact, units, due)}) %}
+        {% do facts.update({name: tightlift.open_events(fact, units, due)}) %}
     {% endfor %}
     {{ return(facts) }}
 {% endmacro %}

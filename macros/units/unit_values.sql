@@ -16,8 +16,7 @@
             {% set value = tightlift.double('case when ' ~ value ~ ' > 0 then 1 else 0 end' if is_yes_or_no else 'coalesce(' ~ value ~ ', 0)') %}
             {% if metric.window.closed_only and feature.span == 'during' %}
                 {% set window_ends_at = 'units.exposed_at + ' ~ tightlift.micros_in(metric.window.end_day) %}
-                {% set seen_until = 'least((looks.look_day + 1) * ' ~ tightlift.micros_in(1) ~ ', looks.closes_at)' %}
-                {% set value = 'case when ' ~ window_ends_at ~ ' <= ' ~ seen_until ~ ' then ' ~ value ~ ' end' %}
+                {% set value = 'case when ' ~ window_ends_at ~ ' <= looks.sees_until then ' ~ value ~ ' end' %}
             {% endif %}
         {% endif %}
         {% do columns.update({feature.alias: value}) %}

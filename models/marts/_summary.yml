@@ -12,8 +12,8 @@ models:
         config: {meta: {key: true, required: true}}
       - name: status
         data_type: text
-        description: Whether looks are still being added.
-        config: {meta: {required: true, one_of: [running, ended, undated, no results]}}
+        description: Whether looks are still being added. It is measuring between enrolment_end_date and end_date.
+        config: {meta: {required: true, one_of: [running, measuring, ended, undated, no results]}}
       - name: start_date
         data_type: date
         description: From the experiments table, or else the day of the first exposure.
@@ -100,3 +100,10 @@ models:
       - name: allocation
         data_type: text
         description: The planned split of each period, as it was read from the experiments table.
+      - name: enrolment_end_date
+        data_type: date
+        description: From the experiments table.
+      - name: timezone
+        data_type: text
+        description: The zone in which days begin, and in which the allocation's times are given.
+        config: {meta: {required: true}}

@@ -69,6 +69,7 @@ select
         when totals.as_of is null then 'no results'
         when rulings.has_ended then 'ended'
         when experiments.start_date is null then 'undated'
+        when rulings.has_stopped_enrolling then 'measuring'
         else 'running'
     end as status,
     cast(experiments.start_date as date) as start_date,
@@ -93,7 +94,9 @@ select
     case when checks.failed_checks > 0 then 'invalid' else rulings.decision end as decision,
     experiments.owner,
     experiments.hypothesis,
-    experiments.allocation
+    experiments.allocation,
+    cast(experiments.enrolment_end_date as date) as enrolment_end_date,
+    experiments.timezone
 from {{ ref('int_tightlift__experiments') }} as experiments
 left join totals on experiments.experiment_id = totals.experiment_id
 left join primaries on experiments.experiment_id = primaries.experiment_id and primaries.arm_rank = 1

@@ -1,12 +1,16 @@
 {% set settings = tightlift.settings() %}
-{{ tightlift.view_or_table(tightlift.unit_columns(settings) | length, characters_each=160) }}
+{% set columns = tightlift.unit_columns(settings) | length %}
+{{ tightlift.view_or_table(columns, characters_each=160 * settings.assignment_tables | length) }}
 {% do ref('int_tightlift__user_sql') %}
-{% set table = tightlift.open_table(settings.assignments) if settings.assignments.name else none %}
+{% set tables = tightlift.open_assignments(settings) %}
 
-select {{ tightlift.select_list(tightlift.exposure_columns(settings, table)) }}
-{% if table %}
-    from {{ table.relation }}
-    where {{ tightlift.user_sql(settings.assignments.where) }}
-{% else %}
-    {{ tightlift.from_nothing() }}
-{% endif %}
+{% for spec in settings.assignment_tables %}
+    select {{ tightlift.select_list(tightlift.exposure_columns(settings, spec, tables)) }}
+    {% if spec.name %}
+        from {{ tables[spec.number].relation }}
+        where {{ tightlift.user_sql(spec.where) }}
+    {% else %}
+        {{ tightlift.from_nothing() }}
+    {% endif %}
+    {{ 'union all' if not loop.last }}
+{% endfor %}

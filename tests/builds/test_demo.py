@@ -59,6 +59,12 @@ def test_a_win_a_null_a_loss_and_a_broken_split(built):
     assert built.one("summary", "one_page_checkout").owner == "Checkout team"
 
 
+def test_a_logged_out_experiment_counts_orders_by_account(built):
+    assert built.one("summary", "landing_page").verdict == "better"
+    assert built.check("landing_page", "link_balance").status == "pass"
+    assert built.result("landing_page", "revenue", "cuped").variance_reduction > 0.1
+
+
 def test_forty_past_experiments_give_revenue_a_prior(built):
     row = built.one("results", "one_page_checkout", metric="revenue", segment="(all)", is_headline=True)
     with_default_prior = row.lift * 0.09 / (0.09 + row.lift_se**2)

@@ -45,6 +45,10 @@ MISTAKES = [
     ("methods", ["cupac"], "methods names cupac, which needs a metric with a prediction"),
     ("method", ["ridge"], "method is not a known var. Did you mean 'tightlift__methods'?"),
     ("alpha", 5, "alpha must be a number above 0 and at most 0.5"),
+    ("timezone", "New York", "timezone is 'New York', which is no known time zone. Give UTC, or a name from the IANA"),
+    ("facts.orders.timezone", "Europe/Pariss", "Did you mean 'Europe/Paris'?"),
+    ("facts.orders.ids", {"usr": "id"}, "names the id type 'usr', which nothing else has. The id types are unit."),
+    ("identities", [raw("units") | {"ids": {"unit": "id"}}], "identities[0].ids must give the column of two id types"),
     ("as_of", "2026-02-30", "as_of must be a date"),
     ("triggers", {"t": {"column": "c", "observed": "control"}}, "triggers.t.observed is 'control'"),
 ]

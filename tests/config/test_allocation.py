@@ -3,7 +3,8 @@ from datetime import UTC, datetime
 import pytest
 
 from tightlift.config.allocation import as_cell, read_periods
-from tightlift.config.times import DAY, read_moment
+from tightlift.config.clock import DAY
+from tightlift.config.times import read_moment
 
 
 def instant(*parts):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tightlift.config.allocation import read_periods
+from tightlift.config.clock import DAY
 from tightlift.config.experiments import Experiment
-from tightlift.config.times import DAY
 from tightlift.history.look import Look
 
 FIRST_DAY = 20_513  # 2026-03-01

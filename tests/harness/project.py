@@ -97,7 +97,7 @@ class UserProject:
         """A public table in key order, with the same pandas types from every engine."""
         frame = self.read(f"tightlift__{name}")
         for column in frame.columns:
-            if column in ("as_of", "start_date", "end_date"):
+            if column == "as_of" or column.endswith("_date"):
                 frame[column] = pd.to_datetime(frame[column]).dt.strftime("%Y-%m-%d")
             values = frame[column].dropna()
             if values.empty or not isinstance(values.iloc[0], str):

@@ -107,6 +107,8 @@ def experiment(*headlines, checks=None, days=8, plans=(), second_opinions=(), de
         "owner": None,
         "hypothesis": None,
         "allocation": None,
+        "enrolment_end_date": None,
+        "timezone": "UTC",
         "worse_results": sum(row["verdict"] == "worse" for row in headlines),
         "failed_checks": failed,
         "warnings": sum(row["status"] == "warn" for row in checks),

@@ -56,8 +56,9 @@
 
 {#- A step that repeats needs a later event. One known only by its date may follow anything on that date. -#}
 {% macro _after_step(events, number, again) %}
-    {% set slack = 0 if again else tightlift.micros_in(1) if events.by_date else 1 %}
-    {{ return('events.happened_at + ' ~ slack ~ ' > ' ~ tightlift._reached_at(number)) }}
+    {% set reached_at = tightlift._reached_at(number) %}
+    {% if again %} {{ return('events.happened_at > ' ~ reached_at) }} {% endif %}
+    {{ return(tightlift._time_of(events) ~ ' >= ' ~ tightlift._on_clock_of(events, reached_at)) }}
 {% endmacro %}
 
 

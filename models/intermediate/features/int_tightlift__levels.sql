@@ -1,4 +1,5 @@
 {% set settings = tightlift.settings() %}
+{% set due = tightlift.due_experiments() if settings.assignment_tables | length > 1 else [] %}
 {{ config(enabled=settings.labels | length > 0) }}
 
 with counted as (
@@ -11,6 +12,7 @@ with counted as (
             label{{ loop.index }} as level_name,
             count(*) as units
         from {{ ref('int_tightlift__unit_values') }}
+        where {{ tightlift.has_label(settings, due, name) }}
         group by experiment_id, look, label{{ loop.index }}
         {{ 'union all' if not loop.last }}
     {% endfor %}

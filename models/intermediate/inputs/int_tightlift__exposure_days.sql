@@ -2,6 +2,7 @@
 
 with by_arm as (
     select
+        table_number,
         experiment_id,
         variant,
         exposed_day,
@@ -10,7 +11,7 @@ with by_arm as (
         count(case when {{ tightlift.all_present(tightlift.identifying_columns(settings.assignments)) }} then 1 end)
             as usable
     from {{ ref('stg_tightlift__exposures') }}
-    group by experiment_id, variant, exposed_day
+    group by table_number, experiment_id, variant, exposed_day
 ),
 
 arm_counts as (
@@ -32,6 +33,7 @@ labelled as (
 )
 
 select
+    table_number,
     experiment_id,
     exposed_day,
     arms,
@@ -41,4 +43,4 @@ select
     cast(sum(exposures) as bigint) as exposures,
     cast(sum(usable) as bigint) as usable
 from labelled
-group by experiment_id, exposed_day, arms, arm
+group by table_number, experiment_id, exposed_day, arms, arm

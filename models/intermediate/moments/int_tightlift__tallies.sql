@@ -105,3 +105,8 @@ where missing > 0
     from ({{ query }}) as null_events
     where amount > 0
 {% endfor %}
+
+{% if settings.id_chains %}
+    union all
+    {{ tightlift.link_tallies() }}
+{% endif %}

@@ -4,7 +4,7 @@ select distinct
     schedule.experiment_number,
     schedule.look,
     schedule.look_day,
-    schedule.closes_at,
+    schedule.sees_until,
     schedule.batch,
     schedule.slot,
     schedule.part,

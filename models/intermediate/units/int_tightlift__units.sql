@@ -82,3 +82,4 @@ from merged as units
 {% if assignments.cluster %}
     left join clusters on {{ tightlift.same('units', 'clusters', ['experiment_number', 'cluster_id']) }}
 {% endif %}
+where {{ tightlift.is_enrolled(due, 'units') }}

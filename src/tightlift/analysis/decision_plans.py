@@ -18,6 +18,7 @@ KEY = {"metric": "(decision)", "method": "(headline)"}
 NO_DETECTABLE_LIFT = "Detectable lifts are in the metrics' own rows."
 SET_THE_END = "This holds if end_date is set, before launch, to the day by which these units have come."
 ENDS_TOO_SOON = "end_date comes before these units do, but moving it after seeing results voids the test at the end."
+ENROLS_TOO_FEW = "enrolment_end_date comes before these units do."
 
 Precisions = Mapping[str, Precision | Unavailable]  # by metric
 
@@ -44,9 +45,11 @@ def decision_plan(
         row |= dict.fromkeys(["further_days", "seq_further_days"], days)
     if not rule.is_sequential and last_look_day is None and settings.dated:
         notes.append(SET_THE_END)
-    elif not rule.is_sequential and last_look_day is not None and end is not None and isinstance(days, int):
-        is_short = last_look_day + days > end and not has_ended(settings, experiment, last_look_day)
-        notes += [ENDS_TOO_SOON] if is_short else []
+    elif last_look_day is not None and isinstance(days, int) and not has_ended(settings, experiment, last_look_day):
+        if days and (last_entry := experiment.enrolment_end_date) is not None:
+            notes += [ENROLS_TOO_FEW] if last_look_day + days > last_entry else []
+        elif not rule.is_sequential and end is not None and last_look_day + days > end:
+            notes.append(ENDS_TOO_SOON)
     return row | {"units_needed": units, "seq_units_needed": units, "note": " ".join([*notes, NO_DETECTABLE_LIFT])}
 
 

@@ -34,6 +34,8 @@ class Outcome:
 class Circumstances:
     has_roles: bool
     has_ended: bool
+    has_stopped_enrolling: bool = False
+    missed_roles: tuple[str, ...] = ()  # These goals and guardrails cannot be measured on its units.
     failed_checks: tuple[str, ...] = ()
     unread_cells: tuple[str, ...] = ()  # These columns of the experiments table should have named roles.
     is_fixed: bool = False
@@ -68,10 +70,10 @@ def rule_on_arm(outcomes: Sequence[Outcome], given: Circumstances) -> Ruling:
     if won and given.is_early:
         obstacles.append(f"Fixed-horizon inference can confirm a win only on the end date, {given.planned_end}.")
     if not obstacles:
-        return _ruling("ship", *wins, *_assurances(outcomes), *_one_look(given))
+        return _ruling("ship", *wins, *_assurances(outcomes), *_missed(given), *_one_look(given))
     if given.has_ended:
         return _ruling("no_winner", "The experiment has ended.", *wins, *obstacles)
-    return _ruling("continue", *wins, *obstacles)
+    return _ruling("continue", *wins, *obstacles, *_still_measuring(given))
 
 
 def _ruling(decision: Decision, *sentences: str) -> Ruling:
@@ -106,6 +108,17 @@ def _assurances(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield from _say("guardrail", watched, "without a margin, so harm is neither found nor ruled out")
     worse = [each for each in outcomes if each.role == "secondary" and each.verdict == "worse"]
     yield from _say("secondary metric", worse, "worse, which does not decide")
+
+
+def _missed(given: Circumstances) -> Iterator[str]:
+    if given.missed_roles:
+        yield f"This takes no account of {', '.join(given.missed_roles)}, which cannot be measured on these units."
+
+
+def _still_measuring(given: Circumstances) -> Iterator[str]:
+    if given.has_stopped_enrolling:
+        until = f" until {given.planned_end}" if given.planned_end else ""
+        yield f"Enrolment has ended, and the units that entered are measured{until}."
 
 
 def _unread(given: Circumstances) -> Iterator[str]:

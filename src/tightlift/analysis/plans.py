@@ -30,6 +30,7 @@ class Outlook:
     experiment: Experiment
     units: float  # in all arms
     arrivals: Arrivals | Unavailable
+    has_stopped_enrolling: bool = False
     rehearsed_days: int = 0  # before launch: how many days the metric was measured over
 
     def plan(
@@ -72,7 +73,10 @@ class Outlook:
 
     def _day_reaching(self, units: float) -> float:
         # Rounding must not ask an audience that has run dry for one unit more.
-        day = require(self.arrivals).day_reaching(self.units if math.isclose(units, self.units) else units)
+        units = self.units if math.isclose(units, self.units) else units
+        if self.has_stopped_enrolling and units > self.units:
+            raise Unavailable("enrolment has ended, so no more units will come")
+        day = require(self.arrivals).day_reaching(units)
         # Over fewer days than it was measured on, a metric would be noisier than the plan assumes.
         return max(day, self.rehearsed_days)
 

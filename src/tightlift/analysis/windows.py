@@ -33,7 +33,7 @@ def window_not_reached(settings: Settings, experiment: Experiment, metric: Metri
         ):
             return Unavailable(
                 f"{when}, which is after end_date ({day_text(experiment.end_date)}) for every unit. Shorten the "
-                "window, or move end_date later if the arms stayed as they were"
+                "window, or, if the arms stayed as they were, give that date as enrolment_end_date and a later end_date"
             )
         return Unavailable(f"{when}, and no unit has been in the experiment for that long yet")
     return None

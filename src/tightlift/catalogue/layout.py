@@ -25,11 +25,16 @@ PAIR_RADIX = 10_000
 # The units whose moments are summed together.
 GROUP_KEYS = ("experiment_id", "look", "period", "segment", "segment_value", "variant", "fold")
 
+# In the census, this joins a fact's name to an id type, to name those of its events that reach that type by a link.
+LINKED = " as linked to "
+
 # The columns of the two tables that people type.
 EXPERIMENT_COLUMNS = (
     *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha"),
     *("metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis"),
+    "enrolment_end_date",
 )
+OTHER_SPELLINGS = {"enrollment_end_date": "enrolment_end_date"}
 REQUIRED_IMPORTED_COLUMNS = ("experiment_id", "metric", "component", "other_component", "estimate", "covariance")
 IMPORTED_COLUMNS = (*REQUIRED_IMPORTED_COLUMNS, "variant", "end_date")
 

@@ -60,6 +60,8 @@ _DAYS = Bounds(at_least=0, whole=True)
 VARIABLES: Mapping[str, Variable] = {
     "assignments": Variable(),
     "facts": Variable({}),
+    "identities": Variable([]),
+    "timezone": Variable("UTC"),
     "metrics": Variable({}),
     "experiments": Variable(),
     "triggers": Variable({}),

@@ -27,7 +27,7 @@ def source_changed(ledger: Ledger, today: int) -> Finding:
     )
     if any(UNDATED in days for days in last.days.values()):
         message += " A fact with no timestamp has no past, so a change to it reaches only the latest looks."
-    if last.on_day != today:
+    if last.on_day != today or last.only_adds_links:
         return Finding("source_changed", "pass", message, last.looks)
     return Finding("source_changed", "warn", f"{message} Check any decision that was made on them.", last.looks)
 

@@ -13,7 +13,6 @@ from tightlift.config.allocation import Period, as_cell
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import listing, match_label
-from tightlift.config.times import DAY, time_text
 from tightlift.history.look import Look, Slice
 from tightlift.history.schedule import ONLY_LOOK
 from tightlift.stats.hypothesis_tests import sample_ratio_p_value
@@ -42,7 +41,9 @@ def sample_ratio(experiment: Experiment, look: Look) -> Iterator[Finding]:
         period = experiment.allocation[where.period - 1] if experiment.allocation else None
         subject = ALL
         if look.period_starts:
-            subject = f"from {time_text(period.starts_at)}" if period and period.starts_at else "first period"
+            subject = (
+                f"from {experiment.clock.text(period.starts_at)}" if period and period.starts_at else "first period"
+            )
         yield _ratio_in_period(look, look.counts(where), period, subject)
 
 
@@ -103,7 +104,7 @@ def allocation_change(experiment: Experiment, look: Look) -> Iterator[Finding]:
             days, table = tables[number]
             for run in steady_runs(table, ALARM) if is_changed else [range(len(days))]:
                 weights = zip(arms, likely_percentages(table[run].sum(axis=0)).round(4), strict=True)
-                start = days[run.start] * DAY if run.start else starts_at
+                start = experiment.clock.midnight(days[run.start]) if run.start else starts_at
                 periods.append(Period({arm: weight for arm, weight in weights if weight}, start))
                 days_of_change += [days[run.start]] if run.start else []
 
@@ -112,8 +113,9 @@ def allocation_change(experiment: Experiment, look: Look) -> Iterator[Finding]:
     message = (
         f"The split between the arms {'changed' if is_certain else 'may have changed'} on "
         f"{' and on '.join(map(day_text, days_of_change))}, which biases every result. If that was planned, set the "
-        f"experiment's allocation to `{as_cell(periods)}`, with the true shares if these are off, and with the time "
-        "after the date if it changed during a day. If not, look for a fault in logging from that day."
+        f"experiment's allocation to `{as_cell(periods, experiment.clock)}`, with the true shares if these are off, "
+        "and with the time after the date if it changed during a day. If not, look for a fault in logging from "
+        "that day."
     )
     yield Finding("allocation_change", "fail" if is_certain else "warn", message, p_value)
 

@@ -23,6 +23,12 @@ def experiments_table(experiment: Experiment) -> Iterator[Finding]:
         yield Finding("experiments_table", "fail", message, subject=column)
     for column, message in experiment.warnings.items():
         yield Finding("experiments_table", "warn", message, subject=column)
+    if experiment.found_in:
+        message = (
+            f"The experiment is logged in several assignments tables ({listing(experiment.found_in)}), so one "
+            "person may count as two units. Keep it to one table with `where`, or give each table's test its own id."
+        )
+        yield Finding("several_tables", "fail", message, len(experiment.found_in))
     if experiment.past_limit:
         yield Finding("limits", "fail", experiment.past_limit, subject="experiment")
 

@@ -6,11 +6,11 @@ from collections.abc import Collection
 
 from tightlift.catalogue.variables import ALPHA, PLANNED_UNITS, TARGET_LIFT
 from tightlift.config.labels import listing, match_label
-from tightlift.config.times import DAY, read_moment
+from tightlift.config.times import read_moment
 
 
 def read_day(cell: str) -> int:
-    return read_moment(cell).start // DAY
+    return read_moment(cell).day
 
 
 def read_number(cell: str) -> float:

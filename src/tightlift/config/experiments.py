@@ -9,11 +9,13 @@ from typing import Any
 
 from tightlift.config import cells
 from tightlift.config.allocation import Period, read_periods
+from tightlift.config.clock import IN_UTC, Clock
 from tightlift.config.labels import listing
 from tightlift.config.settings import Settings
-from tightlift.config.times import DAY, as_typed, read_moment
+from tightlift.config.times import Moment, as_typed, read_moment
 
 TypedRow = Mapping[str, str | None]
+DATES = ("start_date", "enrolment_end_date", "end_date")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,12 @@ class Experiment:
     allocation: tuple[Period, ...] = ()
     opens_at: int | None = None  # This is the first instant that counts.
     closes_at: int | None = None  # This is the first instant that does not.
+    enrols_until: int | None = None  # No unit enters from this instant on, but those that are in are still measured.
+    clock: Clock = IN_UTC
+    table: int | None = None  # This is the number of the assignments table that logs it, if any does yet.
+    found_in: tuple[str, ...] = ()  # These tables all log it, which fails it.
+    left_out: Mapping[str, str] = field(default_factory=dict)  # This says why it cannot have each of these metrics.
+    missed_roles: tuple[str, ...] = ()  # These of them would have been goals or guardrails.
     last_stray_day: int | None = None  # Exposures up to this day are too far from the rest to be real.
     check_from: int | None = None  # This run counts its sources from this day, or not at all.
     problems: Mapping[str, str] = field(default_factory=dict)  # These fail it, and are by the column at fault.
@@ -41,11 +49,19 @@ class Experiment:
 
     @property
     def start_date(self) -> int | None:
-        return None if self.opens_at is None else self.opens_at // DAY
+        return None if self.opens_at is None else self.clock.day_of(self.opens_at)
 
     @property
     def end_date(self) -> int | None:
-        return None if self.closes_at is None else (self.closes_at - 1) // DAY
+        return None if self.closes_at is None else self.clock.day_of(self.closes_at - 1)
+
+    @property
+    def enrolment_end_date(self) -> int | None:
+        return None if self.enrols_until is None else self.clock.day_of(self.enrols_until - 1)
+
+    def has_stopped_enrolling(self, day: int) -> bool:
+        """Whether no unit can enter after the end of this day."""
+        return self.enrolment_end_date is not None and day >= self.enrolment_end_date
 
     def holds(self, day: int) -> bool:
         is_stray = self.last_stray_day is not None and day <= self.last_stray_day
@@ -55,15 +71,14 @@ class Experiment:
     def period_starts(self, day: int) -> tuple[int, ...]:
         """When each period after the first began, as far as the end of this day."""
         starts = (period.starts_at for period in self.allocation)
-        return tuple(start for start in starts if start is not None and start // DAY <= day)
+        return tuple(start for start in starts if start is not None and self.clock.day_of(start) <= day)
 
 
 def _readers(settings: Settings) -> dict[str, Callable[[str], Any]]:
     return {
         "control": as_typed,
-        "start_date": read_moment,
-        "end_date": read_moment,
-        "allocation": read_periods,
+        **dict.fromkeys(DATES, partial(read_moment, clock=settings.clock)),
+        "allocation": partial(read_periods, clock=settings.clock),
         "planned_units": cells.read_units,
         "alpha": cells.read_alpha,
         "metrics": partial(cells.read_names, known=settings.metrics),
@@ -81,8 +96,27 @@ def _with_role(settings: Settings, names: Iterable[str], role: str, but: Sequenc
     return [name for name in names if settings.metrics[name].role == role and name not in (but or ())]
 
 
-def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[TypedRow] = ()) -> Experiment:
+def _dates_out_of_order(moments: Mapping[str, Moment], typed: Mapping[str, str]) -> dict[str, str]:
+    (start, enrolment_end, end), problems = map(moments.get, DATES), {}
+    for column in DATES[1:]:
+        if start and column in moments and moments[column].end <= start.start:
+            problems[column] = (
+                f"{column} '{typed[column]}' is before start_date '{typed['start_date']}'. Correct one of them."
+            )
+    if enrolment_end and end and enrolment_end.start >= end.end:
+        problems["enrolment_end_date"] = (
+            f"enrolment_end_date '{typed['enrolment_end_date']}' is after end_date '{typed['end_date']}'. "
+            "Units can enter only while they are measured, so give it a date on or before that."
+        )
+    return problems
+
+
+def read_experiment(
+    settings: Settings, experiment_id: str, rows: Sequence[TypedRow] = (), table: int | None = None
+) -> Experiment:
     """A cell that cannot be read keeps its default, and becomes a problem that fails the experiment."""
+    settings, clock = settings.for_table(table), settings.clock
+    unreachable = settings.assignments.unreachable
     given: dict[str, Any] = {}
     problems = {}
     if len(rows) > 1:
@@ -95,17 +129,19 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
             except ValueError as expected:
                 problems[column] = f"Cannot use {column} '{as_typed(cell)}': {expected}."
 
-    start, end = given.pop("start_date", None), given.pop("end_date", None)
-    if start and end and end.end <= start.start:
-        typed_end, typed_start = (as_typed(row[column] or "") for column in ("end_date", "start_date"))
-        problems["end_date"] = f"end_date '{typed_end}' is before start_date '{typed_start}'. Correct one of them."
+    moments = {column: given.pop(column) for column in DATES if column in given}
+    start, enrolment_end, end = map(moments.get, DATES)
+    problems |= _dates_out_of_order(moments, {column: as_typed(row[column] or "", clock) for column in moments})
+    if enrolment_end and not settings.dated:
+        problems["enrolment_end_date"] = "enrolment_end_date needs a timestamp in the assignments. Give them one."
     if len(given.get("allocation", ())) > 1 and not settings.dated:
         problems["allocation"] = "The allocation has periods, but the assignments have no timestamp. Give them one."
         del given["allocation"]
     warnings = {
-        column: f"'{moment.unread}' in {column} is no time or zone, and is ignored. Write 15:00 (UTC) or 15:00+01:00."
-        for column, moment in (("start_date", start), ("end_date", end))
-        if moment and moment.unread and column not in problems
+        column: f"'{moment.unread}' in {column} is no time or zone, and is ignored. "
+        f"Write 15:00 ({clock.name}) or 15:00+01:00."
+        for column, moment in moments.items()
+        if moment.unread and column not in problems
     }
 
     # A table may have had columns of free text under these names before they meant anything to tightlift.
@@ -118,7 +154,13 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
     goals = typed_goals or _with_role(settings, metrics, "goal", but=typed_guardrails)
     # The project's guardrails watch every experiment, even one that lists other metrics.
     guardrails = typed_guardrails or _with_role(settings, settings.metrics, "guardrail", but=typed_goals)
-    primary = given.pop("primary_metric", None) or next(
+    typed_primary = given.pop("primary_metric", None)
+    left_out = {name: why for name in [*metrics, *goals, *guardrails, typed_primary] if (why := unreachable.get(name))}
+    missed_roles = [name for name in left_out if name in [*goals, *guardrails, typed_primary]]
+    metrics, goals, guardrails = (
+        [name for name in each if name not in left_out] for each in (metrics, goals, guardrails)
+    )
+    primary = (None if typed_primary in left_out else typed_primary) or next(
         iter([*goals, *(name for name in metrics if name not in guardrails), *metrics]), ""
     )
     metrics = [*metrics, *goals, *guardrails]
@@ -138,6 +180,11 @@ def read_experiment(settings: Settings, experiment_id: str, rows: Sequence[Typed
         guardrails=tuple(guardrails),
         opens_at=start and start.start,
         closes_at=end and end.end,
+        enrols_until=enrolment_end and enrolment_end.end,
+        clock=clock,
+        table=table,
+        left_out=left_out,
+        missed_roles=tuple(missed_roles),
         problems=problems,
         warnings=warnings,
         **(defaults | given),

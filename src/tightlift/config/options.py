@@ -59,3 +59,4 @@ class AaTests:
 class Planning:
     audience: str | None
     days: int
+    table: int | None = None  # The audience has the kind of id that this assignments table has.

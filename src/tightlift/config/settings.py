@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
 from tightlift import __version__
 from tightlift.catalogue.layout import RECENT
+from tightlift.config.clock import Clock
 from tightlift.config.days import day_number
 from tightlift.config.features import Feature
 from tightlift.config.metrics import Metric
 from tightlift.config.options import AaTests, InExperiment, Planning, Trigger, Tweedie
 from tightlift.config.parsing import parse
-from tightlift.config.sources import Assignments, Fact
+from tightlift.config.sources import Assignments, Fact, Route
 from tightlift.errors import TightliftError
 from tightlift.revision import MEND_HALVES, require_same_revision
 
@@ -71,7 +72,8 @@ class ThisRun:
 @dataclass(frozen=True)
 class Settings:
     this_run: ThisRun
-    assignments: Assignments
+    assignments: Assignments  # With several tables, this has the covariates, dimensions and segments of them all.
+    assignment_tables: tuple[Assignments, ...]
     facts: Mapping[str, Fact]
     metrics: Mapping[str, Metric]
     triggers: Mapping[str, Trigger]
@@ -96,6 +98,8 @@ class Settings:
     target_lift: float | None
     lookback_days: int  # This is the first look-back, which cuped uses.
     further_lookbacks: tuple[int, ...]
+    look_back_reach: int  # A look-back may begin this many days before the day of an exposure.
+    timezone: str
     late_days: int
     idle_days: int
     recheck_days: int
@@ -123,8 +127,19 @@ class Settings:
         return self.this_run.as_of
 
     @property
-    def longest_lookback(self) -> int:
-        return max([self.lookback_days, *self.further_lookbacks])
+    def clock(self) -> Clock:
+        return Clock(self.timezone)
+
+    def for_table(self, number: int | None) -> Settings:
+        """The settings as the experiments of one assignments table see them."""
+        return self if number is None else replace(self, assignments=self.assignment_tables[number])
+
+    def route_of(self, fact: str) -> Route | None:
+        return self.facts[fact].routes.get(self.assignments.id_type or "")
+
+    def is_linked(self, fact: str) -> bool:
+        """Whether some of the fact's events reach these assignments' units through the identities."""
+        return (route := self.route_of(fact)) is not None and bool(route.linked)
 
     @property
     def dated(self) -> bool:

@@ -1,8 +1,9 @@
-"""The user's tables: the assignments, and the facts that hold events."""
+"""The user's tables: the assignments, the facts that hold events, and the identities that link kinds of id."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +14,7 @@ class Source:
     unit: str | None
     timestamp: str | None
     where: str | None
+    timezone: str | None = None  # Its timestamps that have no zone are in this one, or else in UTC.
 
     @property
     def clock(self) -> str:
@@ -29,6 +31,17 @@ class Assignments(Source):
     covariates: tuple[str, ...]
     dimensions: tuple[str, ...]
     segments: tuple[str, ...]
+    id_type: str | None = None
+    unreachable: Mapping[str, str] = field(default_factory=dict)  # This says why its units cannot have these metrics.
+
+
+@dataclass(frozen=True)
+class Route:
+    """How a fact's events reach the units of one id type."""
+
+    own: str | None  # This column holds the unit's own id.
+    linked: Mapping[str, str]  # These columns, by id type, reach it through the identities.
+    has_link_times: bool  # Some link can be known to have been made before an exposure.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,3 +49,4 @@ class Fact(Source):
     name: str
     timed: bool  # Both it and the assignments have a timestamp.
     daily: bool | None  # Whether its rows are daily totals is detected where this is None.
+    routes: Mapping[str, Route] = field(default_factory=dict)  # These are by the units' id type.

@@ -7,12 +7,28 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tightlift.config.settings import Settings
-from tightlift.history.census import ASSIGNMENTS, EXPOSURES, UNDATED, Changes, DayCount, Days, compare
+from tightlift.history.census import (
+    ASSIGNMENTS,
+    EXPOSURES,
+    NO_ROWS,
+    UNDATED,
+    Changes,
+    DayCount,
+    Days,
+    compare,
+    fact_of,
+    is_of_links,
+)
 from tightlift.history.ledger import Ledger
 from tightlift.history.meanings import assignments_meaning
 from tightlift.history.records import StoredLook
 
 SOME_ROWS = DayCount(rows=1)  # This stands for a day that is known to have had rows, but not how many.
+
+
+def _in_new_days(was: Days, now: Days) -> Days:
+    """Counts made in another zone cannot be compared with today's. They show only which days have since expired."""
+    return {**now, **{day: count for day, count in was.items() if not now.keys() & {day - 1, day, day + 1}}}
 
 
 @dataclass(frozen=True)
@@ -25,14 +41,34 @@ class Account:
     checked: range  # These are the days that were counted and that matter to this experiment.
 
     def days_of(self, source: str) -> range:
-        if source in self.settings.facts and not self.settings.facts[source].timed:
+        fact = self.settings.facts.get(fact_of(source))
+        if fact and not fact.timed:
             return range(UNDATED, UNDATED + 1)
+        # Links with no times reach no look-back, so they do not matter before the first exposure.
+        if is_of_links(source) and (route := self.settings.route_of(fact_of(source))) and not route.has_link_times:
+            return range(max(self.first_day, self.checked.start), self.checked.stop)
         return self.checked
+
+    @cached_property
+    def zones(self) -> dict[str, str]:
+        """The zones that decide which day each source's rows fall on."""
+        settings = self.settings
+        tables = {source: settings.facts.get(fact_of(source), settings.assignments) for source in self.census}
+        return {source: f"{table.timezone or 'UTC'} in {settings.timezone}" for source, table in tables.items()}
+
+    def has_lost_rows(self, source: str) -> bool:
+        now = self.census[source]
+        return any(
+            now.get(day, NO_ROWS).rows < self.was[source].get(day, NO_ROWS).rows for day in self.changes[source].changed
+        )
 
     @cached_property
     def was(self) -> dict[str, Days]:
         """The counts that the stored looks were made from. A source that is new to the ledger has today's."""
         known = dict(self.ledger.days) if self.ledger else {}
+        for source, zones in self.ledger.zones.items() if self.ledger else ():
+            if self.zones.get(source, zones) != zones:
+                known[source] = _in_new_days(known[source], self.census[source])
         if self.ledger and self.ledger.assignments != assignments_meaning(self.settings):
             # Another `where` selects other exposures, so only the whole table can show which days have expired.
             gone = compare(known.get(ASSIGNMENTS, {}), self.census[ASSIGNMENTS], self.checked).gone
@@ -45,7 +81,7 @@ class Account:
         if self.ledger and source in self.ledger.days:
             return {}
         first_look = min((day for day, look in self.stored.items() if look.rows), default=None)
-        if first_look is None or self.days_of(source) != self.checked:
+        if first_look is None or self.days_of(source) != self.checked or is_of_links(source):
             return now
         # Looks stored with no ledger record only the first day that each source held, under its model's name.
         held = self.stored[first_look].record.sources
@@ -54,12 +90,14 @@ class Account:
         elif (clock := self.settings.facts[source].clock) in held:
             expected = self._first_held(clock)
         elif (
-            clocks := {each.clock for each in (self.settings.assignments, *self.settings.facts.values())}
+            clocks := {each.clock for each in (*self.settings.assignment_tables, *self.settings.facts.values())}
         ) >= held.keys():
             return now
         else:
             expected = min(self._first_held(each) for each in held.keys() - clocks)
         starts = min(now, default=self.checked.stop)
+        # On another clock the same first rows may fall a day later.
+        expected += self.stored[first_look].record.reading.clock != self.settings.clock
         return {**dict.fromkeys(range(max(expected, self.first_day), starts), SOME_ROWS), **now}
 
     def _first_held(self, clock: str) -> int:
@@ -85,7 +123,7 @@ class Account:
     def _expired_unseen(self, source: str) -> list[int]:
         """After a long pause, days may have come and expired between two runs."""
         now = [day for day in self.census[source] if day in self.checked]
-        if self.ledger is None or not self.was[source] or self.days_of(source) != self.checked:
+        if self.ledger is None or not self.was[source] or self.days_of(source) != self.checked or is_of_links(source):
             return []
         starts = min(now, default=self.checked.start)
         before = [day for day in self.ledger.missed.get(source, ()) if day < starts and day in self.checked]

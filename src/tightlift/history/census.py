@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tightlift.catalogue.layout import LINKED
+
 EXPOSURES = "(exposures)"  # This source is one experiment's own rows of the assignments.
 ASSIGNMENTS = "(assignments)"  # This one is the whole table, before its `where`.
 UNDATED = 0  # A fact with no timestamp has all its rows on this day.
@@ -18,6 +20,18 @@ FEW_ROWS = 10
 ERASED_SHARE = 0.02
 # Engines add up a checksum in no fixed order, which moves its last digits.
 SAME_CHECKSUM = 1e-11
+
+
+def linked_source(fact: str, id_type: str | None) -> str:
+    return f"{fact}{LINKED}{id_type}"
+
+
+def is_of_links(source: str) -> bool:
+    return LINKED in source
+
+
+def fact_of(source: str) -> str:
+    return source.partition(LINKED)[0]
 
 
 @dataclass(frozen=True)

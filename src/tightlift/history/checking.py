@@ -26,7 +26,8 @@ def checked_as(settings: Settings, of_project: str, experiment: Experiment) -> s
     """A digest of every setting that could make an old look due."""
     return digest(
         experiment_digest(settings, of_project, experiment),
-        (experiment.opens_at, experiment.closes_at, [period.starts_at for period in experiment.allocation]),
+        (experiment.opens_at, experiment.enrols_until, experiment.closes_at),
+        [period.starts_at for period in experiment.allocation],
         [fact.daily for fact in settings.facts.values()],
         is_audited(settings, experiment),
     )
@@ -54,7 +55,7 @@ def check_from(
     """The first day to count, or None to leave the experiment alone. `days` are those that ever had exposures."""
     if not (own := [day for day in days if experiment.holds(day)]) or min(own) > settings.today:
         return None
-    from_the_start = min(days) - settings.longest_lookback
+    from_the_start = min(days) - settings.look_back_reach
     if ledger is None or ledger.checked_as != settings_digest or ledger.checked_on > settings.today:
         return from_the_start
     if settings.this_run.is_full_refresh or is_rebuilt(settings, experiment):

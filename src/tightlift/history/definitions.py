@@ -11,12 +11,13 @@ import json
 from typing import Any
 
 from tightlift.catalogue.methods import METHODS
+from tightlift.config.clock import IN_UTC
 from tightlift.config.experiments import Experiment
 from tightlift.config.features import keys
 from tightlift.config.metrics import Metric
 from tightlift.config.options import Trigger
 from tightlift.config.settings import Settings
-from tightlift.config.sources import Source
+from tightlift.config.sources import Fact, Source
 
 
 def digest(*parts: Any) -> str:
@@ -38,6 +39,7 @@ def project_digest(settings: Settings) -> str:
         sorted(settings.candidates),
         (settings.lookback_days, settings.idle_days, settings.needs_regression, settings.needs_folds),
         *([settings.further_lookbacks] if settings.further_lookbacks else []),
+        *([settings.timezone] if settings.clock != IN_UTC else []),
     )
 
 
@@ -57,8 +59,17 @@ def given(record: object, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(record, name)) is not None}
 
 
+def ids_of(settings: Settings, fact: Fact) -> dict[str, Any]:
+    """How a fact's events reach these assignments' units."""
+    route = settings.route_of(fact.name)
+    if route is None or not route.linked:
+        return {"unit": route and route.own}
+    # The order of the linked ids matters, because an event is mapped by the first that it has.
+    return {"unit": route.own, "linked": list(route.linked.values()), "has_link_times": route.has_link_times}
+
+
 def _source(source: Source) -> dict[str, Any]:
-    return given(source, "name", "model", "source", "unit", "timestamp", "where")
+    return given(source, "name", "model", "source", "unit", "timestamp", "where", "timezone")
 
 
 def _trigger(trigger: Trigger) -> dict[str, Any]:
@@ -75,7 +86,7 @@ def _with_inputs(settings: Settings, metric: Metric) -> list[Any]:
     facts = [settings.facts[step.fact] for step in metric.events]
     return [
         _metric(metric),
-        [_source(fact) | given(fact, "timed") for fact in facts],
+        [_source(fact) | given(fact, "timed") | ids_of(settings, fact) for fact in facts],
         [_with_inputs(settings, settings.metrics[name]) for name in metric.made_of],
     ]
 

@@ -22,6 +22,7 @@ class Correction:
     on_day: int
     days: Mapping[str, tuple[int, ...]]  # These are the settled days that changed, by source.
     looks: int
+    only_adds_links: bool = False  # This happens whenever people log in, and is no cause for concern.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,7 @@ class Ledger:
     counted: tuple[int, ...]  # These are the first and last day that any run has counted.
     checked_as: str = ""  # This is a digest of the settings under which the sources were last checked.
     assignments: str = ""  # This is a digest of how exposures were selected when they were counted.
+    zones: Mapping[str, str] = field(default_factory=dict)  # These say how each source was cut into days.
     reading: Reading = field(default_factory=Reading)
     meanings: Mapping[str, Meaning] = field(default_factory=dict)  # These are by definition.
     days: Mapping[str, Mapping[int, DayCount]] = field(default_factory=dict)  # These are by source.

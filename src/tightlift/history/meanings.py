@@ -9,14 +9,15 @@ from tightlift.catalogue.methods import METHODS
 from tightlift.config.experiments import Experiment
 from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
-from tightlift.history.definitions import digest, given
+from tightlift.history.definitions import digest, given, ids_of
 
 
 def events_meaning(settings: Settings, metric: Metric) -> str:
     """Which rows a metric reads, and what it takes from each."""
+    facts = [settings.facts[step.fact] for step in metric.events]
     steps = [
-        (step.fact, step.where, given(settings.facts[step.fact], "unit", "timestamp", "where", "timed"))
-        for step in metric.events
+        (step.fact, step.where, given(fact, "timestamp", "timezone", "where", "timed") | ids_of(settings, fact))
+        for step, fact in zip(metric.events, facts, strict=True)
     ]
     return digest(metric.type.name, given(metric, "value", "value_sql", "where"), steps)
 
@@ -33,8 +34,9 @@ def metric_meaning(settings: Settings, metric: Metric) -> str:
 
 
 def assignments_meaning(settings: Settings) -> str:
-    """Which rows are exposures, and of whom to what."""
-    return digest(given(settings.assignments, "unit", "timestamp", "where", "variant", "experiment", "cluster"))
+    """Which rows are exposures, of whom to what, and on which day."""
+    keys = "unit", "timestamp", "timezone", "where", "variant", "experiment", "cluster"
+    return digest(given(settings.assignments, *keys), settings.timezone)
 
 
 def frame_meaning(settings: Settings, experiment: Experiment) -> str:

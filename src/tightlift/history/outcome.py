@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 
 from tightlift.history import checking
 from tightlift.history.available import NEVER
-from tightlift.history.census import EXPOSURES, UNDATED, Changes
+from tightlift.history.census import EXPOSURES, UNDATED, Changes, is_of_links
 from tightlift.history.definitions import digest
 from tightlift.history.ledger import Correction, KeptState, Ledger
 from tightlift.history.meanings import assignments_meaning
@@ -84,7 +84,7 @@ def _short_look_backs(scheduler: Scheduler, choice: Choice | None) -> tuple[str,
         if kept and total.meaning in kept.incomplete:
             return True
         entered = [day for day in scheduler.exposure_days if kept is None or day > kept.day]
-        reach = min(entered, default=NEVER) - scheduler.settings.longest_lookback
+        reach = min(entered, default=NEVER) - scheduler.settings.look_back_reach
         return any(day >= reach for day in available.gone(total.sources, total.span))
 
     return tuple(each.name for each in scheduler.definitions.totals if each.span == "before" and is_short(each))
@@ -123,6 +123,7 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
 
     corrected = changes(were_read=True)
     redone = sum(look.is_due and look.reason is not Reason.MISSING for look in scheduler.looks)
+    only_adds_links = all(is_of_links(source) and not account.has_lost_rows(source) for source in corrected)
     missed_before = before.missed if before else {}
     earlier_correction = before.last_correction if before else None
     in_use = {each.definition for look in scheduler.stored.values() for each in look.records.values()}
@@ -132,6 +133,7 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
         counted=(min(first, account.checked.start), max(last, account.checked.stop - 1)),
         checked_as=checking.checked_as(settings, scheduler.definitions.of_project, scheduler.experiment),
         assignments=assignments_meaning(settings),
+        zones=account.zones,
         reading=scheduler.reading,
         meanings={
             key: each for key, each in scheduler.meanings.items() if key in {*in_use, scheduler.record.definition}
@@ -151,7 +153,7 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
         stale_looks=tuple(
             look.look for look in scheduler.looks if before and not look.is_due and scheduler.is_stale(look.look)
         ),
-        last_correction=Correction(today, corrected, redone) if corrected else earlier_correction,
+        last_correction=Correction(today, corrected, redone, only_adds_links) if corrected else earlier_correction,
         ignored_from=scheduler.ignored_from,
         kept_token=before.kept_token if before else None,
     )

@@ -41,7 +41,7 @@ class Scheduled:
 
 
 class Definitions:
-    """Today's digests and totals, which all experiments share."""
+    """Today's digests and totals, which the experiments of one assignments table share."""
 
     def __init__(self, settings: Settings, daily_facts: Collection[str] = ()) -> None:
         self.settings, self.of_project = settings, project_digest(settings)
@@ -114,7 +114,8 @@ class Scheduler:
         return digest(assignments_meaning(self.settings), self.experiment.opens_at)
 
     def kept_frame(self, day: int) -> str:
-        return digest(self.units_frame, self.reading.up_to(day).closes_at)
+        reading = self.reading.up_to(day)
+        return digest(self.units_frame, reading.enrols_until, reading.closes_at)
 
     @cached_property
     def available(self) -> Available:

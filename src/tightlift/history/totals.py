@@ -8,7 +8,7 @@ from typing import Literal
 
 from tightlift.config.features import Feature, Role
 from tightlift.config.settings import Settings
-from tightlift.history.census import EXPOSURES
+from tightlift.history.census import EXPOSURES, is_of_links, linked_source
 from tightlift.history.definitions import digest
 from tightlift.history.meanings import events_meaning
 
@@ -24,6 +24,10 @@ class Total:
     sources: tuple[str, ...]
     feature: Feature | None = None
     name: str = ""  # Messages call it this.
+
+    @property
+    def is_linked(self) -> bool:
+        return any(map(is_of_links, self.sources))
 
 
 def totals_of(settings: Settings, daily_facts: Collection[str]) -> Iterator[Total]:
@@ -44,4 +48,7 @@ def totals_of(settings: Settings, daily_facts: Collection[str]) -> Iterator[Tota
         # The look-back takes no notice of the metric's window.
         period = own.days or metric.window
         meaning = digest(events_meaning(settings, metric), period, sorted(set(facts) & set(daily_facts)))
-        yield Total(meaning, column, span, facts or (EXPOSURES,), feature, feature.in_words)
+        # The census of an id type counts only the facts that reach it.
+        sources = [name for name in facts if settings.route_of(name)]
+        sources += [linked_source(name, settings.assignments.id_type) for name in facts if settings.is_linked(name)]
+        yield Total(meaning, column, span, tuple(sources) if facts else (EXPOSURES,), feature, feature.in_words)

@@ -61,6 +61,8 @@ def choose(available: Available, totals: Sequence[Total], needed_early: Collecti
         if total.span == "column" or not available.is_kept(total):
             return available.is_kept(total) and not rereads_units
         is_outdated = distrusts or available.has_settled_change(total.sources, total.span)
+        # A corrected exposure may also hand an account to another unit.
+        is_outdated |= total.is_linked and units_changed
         return not (is_readable(total) and (is_outdated or (total.span == "during" and total in needed_early)))
 
     return Choice(rereads_units, tuple(filter(is_continued, totals)))

@@ -5,13 +5,25 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from tightlift.history.census import ASSIGNMENTS, EXPOSURES, DayCount, Days
+from tightlift.config.settings import Settings
+from tightlift.history.census import ASSIGNMENTS, EXPOSURES, DayCount, Days, linked_source
 from tightlift.project.logging_habits import TimesOfDay
 
 CensusRow = tuple[str, str, int | None, str, float | None]
 COLUMNS = "source_name, experiment_key, on_day, measure, amount"
-TALLIES = ("rows", "unusable", "stamped", "at_midnight", "an_hour_before", "on_the_hour", "earliest", "latest")
+TALLIES = (
+    "rows",
+    "unusable",
+    "unmapped",
+    "stamped",
+    "at_midnight",
+    "an_hour_before",
+    "on_the_hour",
+    "earliest",
+    "latest",
+)
 
 
 @dataclass
@@ -20,13 +32,14 @@ class Counts:
 
     by_day: dict[int | None, dict[str, float]] = field(default_factory=lambda: defaultdict(dict))
 
-    @property
+    @cached_property
     def days(self) -> Days:
         return {
             day: DayCount(
                 round(own["rows"]), {k: v for k, v in own.items() if k not in TALLIES and not is_null_count(k)}
             )
             for day, own in sorted((day, own) for day, own in self.by_day.items() if day is not None)
+            if own["rows"]
         }
 
     @property
@@ -50,16 +63,22 @@ def is_null_count(measure: str) -> bool:
 
 
 class Census:
-    def __init__(self, rows: Iterable[CensusRow], facts: Iterable[str]) -> None:
-        self.facts = {name: Counts() for name in facts}
-        self._exposures: dict[str, Counts] = defaultdict(Counts)
-        table = Counts()
-        for source, experiment_key, day, measure, amount in rows:
+    def __init__(self, rows: Iterable[CensusRow]) -> None:
+        # The key is an experiment's for its exposures, a table's number for the assignments, and empty for a fact.
+        self._counts: dict[tuple[str, str], Counts] = defaultdict(Counts)
+        for source, key, day, measure, amount in rows:
             if amount is not None:
-                own = self._exposures[experiment_key] if source == EXPOSURES else self.facts.get(source, table)
-                own.by_day[day][measure] = amount
-        self._shared = {ASSIGNMENTS: table.days} | {name: own.days for name, own in self.facts.items()}
+                self._counts[source, key].by_day[day][measure] = amount
 
-    def of(self, experiment_key: str) -> dict[str, Days]:
+    def of_fact(self, source: str) -> Counts:
+        return self._counts[source, ""]
+
+    def of(self, settings: Settings, experiment_key: str, table: int | None) -> dict[str, Days]:
         """The days of each source, as one experiment sees them."""
-        return {EXPOSURES: self._exposures[experiment_key].days, **self._shared}
+        facts = [name for name in settings.used_facts if settings.route_of(name)]
+        linked = [linked_source(name, settings.assignments.id_type) for name in facts if settings.is_linked(name)]
+        return {
+            EXPOSURES: self._counts[EXPOSURES, experiment_key].days,
+            ASSIGNMENTS: self._counts[ASSIGNMENTS, str(table or 0)].days,
+            **{source: self.of_fact(source).days for source in [*facts, *linked]},
+        }

@@ -79,6 +79,18 @@ class Project:
             days[row[0] and row[0].casefold()].append(ExposureDay(*row))
         return dict(days)
 
+    def settings_of(self, experiment: Experiment) -> Settings:
+        return self.settings.for_table(experiment.table)
+
+    def tables_of(self, experiment_id: str) -> list[int]:
+        """The assignments tables that log an experiment, or else the one that its stored looks were made from."""
+        if logged := {row.table_number for row in self.exposure_days.get(experiment_id.casefold(), [])}:
+            return sorted(logged)
+        looks = self.stored.get(experiment_id, {})
+        sources = {source for look in looks.values() for source in look.record.sources}
+        tables = [number for number, table in enumerate(self.settings.assignment_tables) if table.clock in sources]
+        return (tables or [0])[:1] if looks or len(self.settings.assignment_tables) == 1 else []
+
     def exposures_of(self, experiment: Experiment) -> list[ExposureDay]:
         return self.exposure_days.get(experiment.id.casefold(), [])
 
@@ -99,7 +111,7 @@ class Project:
 
     def check_from(self, experiment: Experiment) -> int | None:
         """The first day of the sources that this run counts for the experiment, if any."""
-        settings, past = self.settings, self.past.get(experiment.id, Past({}))
+        settings, past = self.settings_of(experiment), self.past.get(experiment.id, Past({}))
         if experiment.past_limit or not settings.dated:
             return None
         reading = reading_of(settings, experiment, self.exposures_of(experiment), ())
@@ -111,16 +123,17 @@ class Project:
         )
         had = past.ledger.days.get(EXPOSURES, {}) if past.ledger else first_looks
         days = [*filter(experiment.holds, [*self.usable_days(experiment), *had]), *filter(None, met_from)]
-        checked_as = checking.checked_as(settings, self._project_digest, experiment)
+        checked_as = checking.checked_as(settings, self._project_digests[experiment.table], experiment)
         return checking.check_from(settings, experiment, checked_as, days, past.ledger, past.kept)
 
     @cached_property
-    def _project_digest(self) -> str:
-        return project_digest(self.settings)
+    def _project_digests(self) -> dict[int | None, str]:
+        tables = [None, *range(len(self.settings.assignment_tables))]
+        return {table: project_digest(self.settings.for_table(table)) for table in tables}
 
     @cached_property
     def census(self) -> Census:
-        return Census(self.read("census", counts.COLUMNS), self.settings.used_facts)
+        return Census(self.read("census", counts.COLUMNS))
 
     @cached_property
     def past(self) -> dict[str, Past]:

@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
+from tightlift.config.clock import DAY
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import respellings
 from tightlift.config.settings import Settings
 from tightlift.config.sources import Fact
-from tightlift.config.times import DAY
 from tightlift.history.needs import needed_metrics
 from tightlift.history.reading import Reading
 
@@ -33,6 +33,7 @@ class ExposureDay:
     exposures: int
     usable: int
     arms: int
+    table_number: int
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def reading_of(
 ) -> Reading:
     usable = [row for row in exposures if row.usable]
     opens_at, closes_at = (
-        time if settings.dated and time and time % DAY else None for time in (experiment.opens_at, experiment.closes_at)
+        time if settings.dated and time and not settings.clock.is_midnight(time) else None
+        for time in (experiment.opens_at, experiment.closes_at)
     )
     counted = [row for row in usable if not settings.dated or experiment.holds(row.exposed_day or 0)]
     has_ids = settings.assignments.unit is not None
@@ -90,6 +92,8 @@ def reading_of(
         period_starts=tuple(period.starts_at for period in experiment.allocation if period.starts_at is not None),
         opens_at=opens_at,
         closes_at=closes_at,
+        enrols_until=experiment.enrols_until if settings.dated else None,
+        clock=settings.clock,
         spellings=respellings({row.variant for row in counted if row.variant is not None}),
         daily_facts=tuple(sorted(daily_facts)),
         met_from_day=_met_from_day(experiment, usable) if settings.dated and has_ids else None,
@@ -102,7 +106,7 @@ def _met_from_day(experiment: Experiment, exposures: Sequence[ExposureDay]) -> i
     if (opens_at := experiment.opens_at) is None:
         return None
     earlier = (row.first_at for row in exposures if row.first_at is not None and row.first_at < opens_at)
-    return min((time // DAY for time in earlier if time >= opens_at - STRAY_GAP * DAY), default=None)
+    return min((experiment.clock.day_of(at) for at in earlier if at >= opens_at - STRAY_GAP * DAY), default=None)
 
 
 def _has_rival_steps(settings: Settings) -> bool:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from tightlift.catalogue.layout import RECENT
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import respellings
-from tightlift.config.times import DAY
 from tightlift.history import checking, format_1
 from tightlift.history.ledger import Ledger
 from tightlift.history.outcome import work_and_ledger
@@ -32,16 +31,18 @@ class Planner:
         self.project, self.settings = project, project.settings
         # A fact with no rows on the days that were counted is read as it was before.
         before = {name for past in project.past.values() if past.ledger for name in past.ledger.reading.daily_facts}
-        times = {name: counts.times_of_day for name, counts in project.census.facts.items()}
+        times = {name: project.census.of_fact(name).times_of_day for name in self.settings.used_facts}
         self.daily_facts = [
             name
             for name, own in times.items()
             if (is_rolled_up(self.settings.facts[name], own) if own.stamped else name in before)
         ]
-        self.definitions = Definitions(self.settings, self.daily_facts)
+        tables = {experiment.table for experiment in project.experiments.values()}
+        self.definitions = {table: Definitions(self.settings.for_table(table), self.daily_facts) for table in tables}
 
     def plan(self, experiment: Experiment) -> Plan:
-        project, settings = self.project, self.settings
+        project, definitions = self.project, self.definitions[experiment.table]
+        settings = definitions.settings
         reading = reading_of(settings, experiment, project.exposures_of(experiment), self.daily_facts)
         if experiment.id == RECENT or not settings.dated:
             return self._without_history(experiment, reading)
@@ -51,12 +52,9 @@ class Planner:
             reading = _with_what_expired(reading, past.ledger, experiment)
         past = self._with_rows_compared(past, experiment) if reading.compares_rows else past
         if experiment.check_from is None:
-            return Plan(
-                Scheduler(self.definitions, experiment, reading, past, None).looks, reading, 0, ledger=past.ledger
-            )
-        scheduler = Scheduler(
-            self.definitions, experiment, reading, past, project.census.of(project.key_of(experiment))
-        )
+            return Plan(Scheduler(definitions, experiment, reading, past, None).looks, reading, 0, ledger=past.ledger)
+        census = project.census.of(settings, project.key_of(experiment), experiment.table)
+        scheduler = Scheduler(definitions, experiment, reading, past, census)
         return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler))
 
     def _without_history(self, experiment: Experiment, reading: Reading) -> Plan:
@@ -64,7 +62,7 @@ class Planner:
         if not is_recent and not self.project.usable_days(experiment):
             return Plan([], reading, 0)
         first_day = settings.today - settings.planning.days + 1 if is_recent else 0
-        look = self.definitions.only_look(
+        look = self.definitions[experiment.table].only_look(
             experiment, reading, not is_recent and checking.is_audited(settings, experiment)
         )
         return Plan([look], reading, first_day, Work(first_day=first_day, batches=((settings.today, settings.today),)))
@@ -87,7 +85,7 @@ def _with_what_expired(reading: Reading, ledger: Ledger, experiment: Experiment)
     met_before = (
         was.met_from_day is not None
         and experiment.opens_at is not None
-        and was.met_from_day * DAY < experiment.opens_at
+        and experiment.clock.midnight(was.met_from_day) < experiment.opens_at
     )
     days = [day for day in (reading.met_from_day, was.met_from_day if met_before else None) if day is not None]
     is_checked = experiment.check_from is not None

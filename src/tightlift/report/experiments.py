@@ -52,7 +52,7 @@ class Experiment:
 
     @cached_property
     def splits(self) -> list[Split]:
-        return read_splits(self.summary["allocation"])
+        return read_splits(self.summary["allocation"], self.summary["timezone"])
 
     @cached_property
     def split_changes(self) -> list[float]:
@@ -67,6 +67,11 @@ class Experiment:
     @property
     def is_invalid(self) -> bool:
         return bool(self.summary["verdict"] == "invalid")
+
+    @property
+    def is_live(self) -> bool:
+        """Whether its results will still change."""
+        return self.summary["status"] in ("running", "measuring")
 
     @property
     def has_several_arms(self) -> bool:
@@ -125,6 +130,7 @@ def grouped(tables: Tables) -> list[Group]:
     groups = [
         Group("Failed checks", failed),
         Group("Running", sorted(valid("running"), key=_harm_first)),
+        Group("Enrolment over, still measuring", sorted(valid("measuring"), key=_harm_first)),
         Group("Analysed once", valid("undated")),
         Group("No results yet", valid("no results")),
         Group("Ended most recently", ended[:ENDED_ON_SHOW]),

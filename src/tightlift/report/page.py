@@ -13,12 +13,13 @@ from tightlift.report.reading import Tables
 
 
 def render(tables: Tables) -> str:
-    dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "ended")]
+    dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "measuring", "ended")]
     return _template().render(
         groups=grouped(tables),
         experiment_count=len(tables.summary),
         audience_plans=audience_plans(tables),
         latest_look=max(dated, default=None),
+        timezone=tables.summary[0]["timezone"] if tables.summary else "UTC",
         version=__version__,
     )
 

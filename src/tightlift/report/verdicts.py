@@ -89,14 +89,14 @@ def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[s
 def _decision(experiment: Experiment) -> str:
     decision = experiment.summary["decision"]
     if decision == "continue":
-        return "Keep running." if experiment.summary["status"] == "running" else "No decision yet."
+        return "Keep running." if experiment.is_live else "No decision yet."
     if decision == "no_winner":
         return "No winner."
     arms = [quoted(row["variant"]) for row in experiment.decisions if row["decision"] == decision]
     # While dbt is building, the summary can be ahead of the other tables or behind them.
     arms = arms or [quoted(experiment.summary["variant"])]
     if decision == "stop":
-        return f"Stop {series(arms)}." if experiment.summary["status"] == "running" else f"Do not ship {series(arms)}."
+        return f"Stop {series(arms)}." if experiment.is_live else f"Do not ship {series(arms)}."
     return f"Ship {arms[0]}." if len(arms) == 1 else f"Ship one of {series(arms)}."
 
 
@@ -110,7 +110,7 @@ def _invalid(experiment: Experiment) -> Verdict:
 def _finding(experiment: Experiment, lead: Row) -> str:
     metric, arm = short(lead["label"]), quoted(lead["variant"])
     if lead["verdict"] == "inconclusive":
-        so_far = " so far" if experiment.summary["status"] == "running" else ""
+        so_far = " so far" if experiment.is_live else ""
         if experiment.has_several_arms and all(row["verdict"] == "inconclusive" for row in experiment.primaries):
             return f"No arm has clearly changed {metric}{so_far}."
         return f"{arm} has not clearly changed {metric}{so_far}."

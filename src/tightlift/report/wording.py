@@ -24,6 +24,9 @@ def facts(experiment: Experiment) -> list[str]:
         when = "One look, no dates"
     elif summary["status"] == "running":
         when = f"Running since {day(start)}"
+    elif summary["status"] == "measuring":
+        until = f"until {day(summary['end_date'])}" if summary["end_date"] else "goes on"
+        when = f"Enrolment ended {day(summary['enrolment_end_date'])}, measuring {until}"
     else:
         when = f"Ended {day(min(summary['end_date'] or latest, latest))}"
     arms = [f"{summary['treatment_arms'] + 1} arms"] if experiment.has_several_arms else []

@@ -20,6 +20,7 @@ SCHEMA: Schema = {
     "preference": "bigint",  # The arm with the smallest speaks for the experiment.
     "has_roles": "boolean",
     "has_ended": "boolean",
+    "has_stopped_enrolling": "boolean",
 }
 RESULT_COLUMNS = [
     *("experiment_id", "variant", "as_of", "metric", "metric_label", "role", "verdict", "lift", "margin"),
@@ -43,9 +44,12 @@ def _rows(project: Project) -> Iterator[Row]:
         experiment = project.experiments[experiment_id]
         # Some engines hand a date back as a timestamp.
         as_of, end = str(rows[0]["as_of"])[:10], planned_end(settings, experiment)
+        day = day_number(date.fromisoformat(as_of))
         given = Circumstances(
             has_roles=has_roles(experiment),
-            has_ended=has_ended(settings, experiment, day_number(date.fromisoformat(as_of))),
+            has_ended=has_ended(settings, experiment, day),
+            has_stopped_enrolling=experiment.has_stopped_enrolling(day),
+            missed_roles=experiment.missed_roles,
             failed_checks=tuple(sorted(failed[experiment_id])),
             unread_cells=tuple(column for column in ("goals", "guardrails") if column in experiment.warnings),
             is_fixed=settings.inference == "fixed",
@@ -61,6 +65,7 @@ def _rows(project: Project) -> Iterator[Row]:
             "preference": PREFERENCE.index(ruling.decision),
             "has_roles": given.has_roles,
             "has_ended": given.has_ended,
+            "has_stopped_enrolling": given.has_stopped_enrolling,
         }
 
 

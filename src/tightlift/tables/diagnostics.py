@@ -10,7 +10,7 @@ from typing import Any
 from tightlift.analysis.plans import arrivals_of
 from tightlift.analysis.stopping import has_ended, planned_end, rule_for
 from tightlift.catalogue.layout import RECENT
-from tightlift.checks import assumptions, balance, data_quality, validity
+from tightlift.checks import assumptions, balance, data_quality, ids, validity
 from tightlift.checks.finding import Finding
 from tightlift.checks.planned_size import planned_units
 from tightlift.checks.segments import SegmentResult, segment_effects
@@ -63,8 +63,11 @@ def _rows(project: Project) -> Iterator[Row]:
 
 
 def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[Finding]:
-    settings, experiment = project.settings, project.experiments[look.experiment_id]
+    experiment = project.experiments[look.experiment_id]
+    settings = project.settings_of(experiment)
     yield from validity.of_look(experiment, look)
+    yield from ids.ids_in_two_arms(look)
+    yield from ids.link_balance(look)
     yield from balance.segment_sample_ratio(look)
     yield from data_quality.window_reached(settings, experiment, look)
     yield from data_quality.dominant_unit(settings, experiment, look)
@@ -87,12 +90,13 @@ def _of_look(project: Project, lessons: ProjectLessons, look: Look) -> Iterator[
 def _planned_units(project: Project, look: Look, control: str) -> Iterator[Finding]:
     settings, experiment = project.settings, project.experiments[look.experiment_id]
     counts, day, end = look.counts(), project.latest[experiment.id].day, planned_end(settings, experiment)
+    last_entry = experiment.enrolment_end_date or end
     if treated := [count for arm, count in counts.items() if arm != control]:
         yield from planned_units(
             rule_for(settings.inference, experiment, has_end=end is not None, is_end=False),
             counts[control] + sum(treated) / len(treated),
             arrivals_of(look, day) if settings.dated else Unavailable(),
-            0 if has_ended(settings, experiment, day) else end and end - day,
+            0 if has_ended(settings, experiment, day) else last_entry and max(last_entry - day, 0),
             settings.randomised,
         )
 

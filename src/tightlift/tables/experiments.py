@@ -31,6 +31,8 @@ SCHEMA: Schema = {
     "owner": "text",
     "hypothesis": "text",
     "allocation": "text",
+    "enrolment_end_date": "text",
+    "timezone": "text",
     "parsed": "text",
 }
 NO_ID = "(no id)"
@@ -62,7 +64,11 @@ def _experiments(project: Project) -> Iterator[Experiment]:
 
     for key in sorted(listed if settings.lists_experiments else spellings) if settings.metrics else []:
         rows = listed.get(key, [])
-        experiment = read_experiment(settings, spellings.get(key) or str(rows[0]["experiment_id"]), rows)
+        experiment_id = spellings.get(key) or str(rows[0]["experiment_id"])
+        tables = project.tables_of(experiment_id)
+        experiment = read_experiment(settings, experiment_id, rows, min(tables, default=None))
+        if len(tables) > 1:
+            experiment = replace(experiment, found_in=tuple(str(settings.assignment_tables[n].name) for n in tables))
         if experiment.id == NO_ID:
             filled = [cell for column, cell in rows[0].items() if cell and column != "experiment_id"]
             problem = f"The row with '{as_typed(filled[0])}' has no experiment_id."
@@ -73,8 +79,10 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         experiment = replace(experiment, past_limit=_past_limit(project, experiment))
         yield replace(experiment, check_from=project.check_from(experiment))
     if settings.planning.audience is not None:
-        first_day = settings.today - settings.planning.days - settings.longest_lookback
-        yield replace(read_experiment(settings, RECENT), control="control", check_from=first_day)
+        first_day = settings.today - settings.planning.days - settings.look_back_reach
+        yield replace(
+            read_experiment(settings, RECENT, table=settings.planning.table), control="control", check_from=first_day
+        )
 
 
 def _past_limit(project: Project, experiment: Experiment) -> str | None:
@@ -109,6 +117,8 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "check_from": experiment.check_from,
         "owner": experiment.owner,
         "hypothesis": experiment.hypothesis,
-        "allocation": as_cell(experiment.allocation) or None,
+        "allocation": as_cell(experiment.allocation, experiment.clock) or None,
+        "enrolment_end_date": experiment.enrolment_end_date and day_text(experiment.enrolment_end_date),
+        "timezone": settings.timezone,
         "parsed": json.dumps(asdict(experiment)),
     }

@@ -59,8 +59,9 @@ def _launched(project: Project) -> Iterator[Row]:
     for look in project.looks(project.latest.values(), f"{ALL_UNITS} and {VARIANCES}"):
         experiment, arms = project.experiments[look.experiment_id], results[look.experiment_id]
         day = project.latest[experiment.id].day
-        arrivals = arrivals_of(look, day) if settings.dated else UNDATED
-        outlook = Outlook(experiment, sum(look.tallies("arrivals").values()), arrivals)
+        arrivals = arrivals_of(look, min(day, experiment.enrolment_end_date or day)) if settings.dated else UNDATED
+        units = sum(look.tallies("arrivals").values())
+        outlook = Outlook(experiment, units, arrivals, experiment.has_stopped_enrolling(day))
         for variant, rows in arms.items():
             periods = attempt(periods_of, experiment, look, rows[0]["control"], variant)
             known = {
@@ -81,7 +82,7 @@ def _precision(row: Row, look: Look, units: float, periods: list[Period] | Unava
 
 def _before_launch(project: Project) -> Iterator[Row]:
     """As if the audience's recent visits had been an experiment with no effect."""
-    settings = project.settings
+    settings = project.settings.for_table(project.settings.planning.table)
     look = next(project.looks(project.published.get(RECENT, []), ALL_UNITS), None)
     units = sum(look.tallies("arrivals").values()) if look else 0
     arrivals = arrivals_of(look, settings.today) if look else NO_AUDIENCE
@@ -164,6 +165,8 @@ def _lift_errors(
     if not metric.is_from_moments or not all(settings.features[part].from_events for part in metric.parts):
         reason = Unavailable("before launch, only means and ratios over facts can be planned")
         return dict.fromkeys(list(methods)[:1], reason)
+    if reason_why := settings.assignments.unreachable.get(metric.name):
+        return dict.fromkeys(list(methods)[:1], Unavailable(reason_why))
     sample = look.sample(Slice(metric.population))
     if "control" not in sample.arms or sample.arms["control"].units < 2:
         return dict.fromkeys(methods, Unavailable("too few recent units have a value; raise tightlift__planning.days"))

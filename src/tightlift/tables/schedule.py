@@ -28,6 +28,7 @@ SCHEMA: Schema = {
     "active_since": "bigint",  # The look exists only if a new unit came on this day or later.
     "opens_at": "bigint",
     "closes_at": "bigint",
+    "sees_until": "bigint",  # This is the end of its day, or of the experiment if that comes first.
     "state": "text",
     "reason": "text",
     "generation": "bigint",
@@ -67,7 +68,8 @@ def _rows(project: Project) -> Iterator[Row]:
 
 
 def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -> Iterator[Row]:
-    settings, work = project.settings, plan.work
+    settings, work = project.settings_of(experiment), plan.work
+    closes_at = (settings.dated and experiment.closes_at) or NEVER
     arms = max((row.arms for row in project.exposures_of(experiment)), default=1)
     is_idle_possible = settings.dated and experiment.end_date is None and plan.ledger is not None
 
@@ -93,7 +95,8 @@ def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -
                 "first_day": work.first_day,
                 "active_since": look.look_day - settings.idle_days if is_idle_possible else plan.first_day,
                 "opens_at": (settings.dated and experiment.opens_at) or -NEVER,
-                "closes_at": (settings.dated and experiment.closes_at) or NEVER,
+                "closes_at": closes_at,
+                "sees_until": min(settings.clock.midnight(look.look_day + 1), closes_at),
                 "generation": look.generation,
                 "batch": batch,
                 "slot": look.look_day - work.batches[batch][0],
@@ -103,7 +106,9 @@ def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -
             }
         if look is plan.looks[-1]:
             row["work"] = work and json.dumps(
-                asdict(work) | asdict(plan.reading) | {"id": experiment.id, "entered_from": plan.first_day}
+                asdict(work)
+                | asdict(plan.reading)
+                | {"id": experiment.id, "entered_from": plan.first_day, "table": experiment.table or 0}
             )
             row["ledger"] = plan.ledger and json.dumps(asdict(plan.ledger))
         yield row
