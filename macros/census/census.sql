@@ -63,7 +63,7 @@
         select
             lower(experiment_id) as experiment_key, exposed_day as on_day,
             {{ tightlift._weight(tightlift.identifying_columns(settings.assignments)) }} as row_weight {{ tightlift.also(columns) }}
-        from {{ ref('stg_tightlift__exposures') }}
+        from {{ tightlift.exposures_of_days(settings, first, last) }}
         where
             {{ '1 = 0' if first is none else 'exposed_day between ' ~ first ~ ' and ' ~ last }}
             and {{ tightlift.all_present(['experiment_id'] + tightlift.identifying_columns(settings.assignments)) }}

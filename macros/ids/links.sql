@@ -44,7 +44,7 @@
                     {{ tightlift._made_by(time) if time else 'cast(null as bigint)' }} as made_by
                 from {{ table.relation }}
                 where
-                    {{ tightlift.user_sql(spec.where) }}
+                    {{ tightlift.user_sql(spec.where) }} and {{ tightlift.on_any_day(time) }}
                     {%- if time %}
                         and coalesce({{ time.day }} <= {{ tightlift.day_number(tightlift.as_of(settings)) }}, true)
                     {%- endif %}

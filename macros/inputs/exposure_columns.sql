@@ -25,6 +25,7 @@
     {% if spec.timestamp %}
         {% set time = tightlift.time_column(table, spec) %}
         {% do columns.update({'exposed_at': time.micros, 'exposed_day': time.day}) %}
+        {% do columns.update({'logged_on': tightlift.partition_date(time)} if tightlift.engine().prunes_by_date else {}) %}
     {% endif %}
 
     {% for name in settings.labels %}

@@ -31,7 +31,7 @@
         {% if not kinds %}
             {% do tightlift._refuse(spec.key, 'names ' ~ relation ~ ', which does not exist. Build it first.') %}
         {% endif %}
-        {% do table.update({'kinds': kinds}) %}
+        {% do table.update({'kinds': kinds, 'relation': tightlift.scanned(relation, kinds)}) %}
     {% endif %}
     {{ return(table) }}
 {% endmacro %}

@@ -55,14 +55,3 @@
 {% macro _offset(instant, zone) %}
     {{ return('(' ~ tightlift.wall_time('(' ~ instant ~ ')', zone) ~ ' - (' ~ instant ~ '))') }}
 {% endmacro %}
-
-
-{#- A filter on the raw column, which lets the engine skip partitions. Its slack covers any difference between two zones. -#}
-{% macro roughly_between(column, first_day, last_day) %}
-    {% if first_day is none or column.kind == 'empty' %} {{ return('1 = 0') }} {% endif %}
-    {% set epoch, days = modules.datetime.date(1970, 1, 1), modules.datetime.timedelta %}
-    {% set slack = 1 if tightlift.project_zone() == 'UTC' else 2 %}
-    {{ return(
-        column.sql ~ " >= '" ~ (epoch + days(first_day - slack)) ~ "' and " ~ column.sql ~ " < '" ~ (epoch + days(last_day + 1 + slack)) ~ "'"
-    ) }}
-{% endmacro %}

@@ -1,10 +1,12 @@
 {#- The exposures; and for planning before launch, the audience's recent visits as an experiment `(recent)`. -#}
 {% macro exposures_and_audience(settings, due) %}
     {% set exposures = tightlift.open_table({'model': 'stg_tightlift__exposures', 'key': settings.assignments.key}) %}
-    {% if settings.planning.audience is none %} {{ return(exposures.relation) }} {% endif %}
+    {% set days = due | map(attribute='first_day') | list + due | map(attribute='last_day') | list %}
+    {% set read = days + due | map(attribute='met_from_day') | reject('none') | list or [none] %}
+    {% set staged = tightlift.exposures_of_days(settings, read | min, read | max) %}
+    {% if settings.planning.audience is none %} {{ return(staged) }} {% endif %}
 
     {% set fact = settings.facts[settings.planning.audience] %}
-    {% set days = due | map(attribute='first_day') | list + due | map(attribute='last_day') | list %}
     {% set id_type = settings.assignment_tables[settings.planning.table].id_type %}
     {% set events = tightlift.between_days(tightlift.open_events(fact, exposures, due, id_type), days) %}
     {% set exposed, visited = {}, {} %}
@@ -19,7 +21,7 @@
     }) %}
     (
         select {{ tightlift.select_list(exposed) }}
-        from {{ exposures.relation }}
+        from {{ staged }}
         union all
         select {{ tightlift.select_list(visited) }}
         from {{ events.table.relation }}

@@ -2,7 +2,7 @@
 {% macro percentile_caps(settings) %}
     {% set caps = {} %}
     {% for feature in settings.features.values() if 'metric' in feature and feature.metric.cap and feature.metric.cap.percentile %}
-        {% do caps.update({feature.alias: tightlift.percentile('nullif(' ~ feature.alias ~ ', 0)', feature.metric.cap.percentile)}) %}
+        {% do caps.update({feature.alias: ('nullif(' ~ feature.alias ~ ', 0)', feature.metric.cap.percentile)}) %}
     {% endfor %}
     {{ return(caps) }}
 {% endmacro %}

@@ -16,6 +16,7 @@
 
     {% set time = tightlift.time_column(table, fact) %}
     {% do events.update({'time': time, 'by_date': time.kind == 'date', 'micros': time.micros, 'day': time.day}) %}
+    {% do events.update({'days': tightlift.on_no_day(time)} if events.days == '1 = 0' else {}) %}
     {% if due and fact.name in due[0].daily_facts %}
         {% set day = tightlift._day_of_total(time) %}
         {% do events.update({'by_date': true, 'micros': tightlift.midnight_of(day), 'day': day, 'stamp': time.micros}) %}

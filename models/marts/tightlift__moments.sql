@@ -1,4 +1,5 @@
 {{ tightlift.keep_as_history() }}
+{{ tightlift.looked_up_by(['statistic', 'look', 'experiment_id']) }}
 {{ tightlift.require_one_run([ref('int_tightlift__centred_moments'), ref('int_tightlift__tallies')]) }}
 
 {% set settings = tightlift.settings() %}

@@ -8,7 +8,8 @@
     select {{ tightlift.select_list(tightlift.exposure_columns(settings, spec, tables)) }}
     {% if spec.name %}
         from {{ tables[spec.number].relation }}
-        where {{ tightlift.user_sql(spec.where) }}
+        {% set time = tightlift.time_column(tables[spec.number], spec) if spec.timestamp else none %}
+        where {{ tightlift.user_sql(spec.where) }} and {{ tightlift.on_any_day(time) }}
     {% else %}
         {{ tightlift.from_nothing() }}
     {% endif %}

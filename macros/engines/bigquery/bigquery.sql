@@ -22,6 +22,11 @@
     {{ return('`' ~ name | replace('\\', '\\\\') | replace('`', '\\`') ~ '`') }}
 {% endmacro %}
 
+{#- A name that a table shares with one of its columns would mean the whole row. -#}
+{% macro bigquery__scanned(relation, columns) %}
+    {{ return(relation ~ ' as tightlift_source' if relation.identifier | lower in columns | map('lower') else relation) }}
+{% endmacro %}
+
 {% macro bigquery__md5_number(text) %}
     {{ return("cast('0x' || substr(to_hex(md5(" ~ text ~ ')), 1, 8) as int64)') }}
 {% endmacro %}
@@ -30,9 +35,13 @@
     {{ return('(farm_fingerprint(to_json_string(struct(' ~ expressions | join(', ') ~ '))) >> 1)') }}
 {% endmacro %}
 
-{#- BigQuery's exact percentile is not an aggregate. -#}
-{% macro bigquery__percentile(expression, share) %}
-    {{ return('approx_quantiles(' ~ expression ~ ', 10000)[offset(' ~ (share * 10000) | round | int ~ ')]') }}
+{#- BigQuery's exact percentile is a window function, and its aggregate is only approximate. -#}
+{% macro bigquery__percentiles(source, keys, wanted) %}
+    {% set columns = {} %}
+    {% for name, (expression, share) in wanted.items() %}
+        {% do columns.update({name: 'percentile_cont(' ~ expression ~ ', ' ~ share ~ ') over (partition by ' ~ keys | join(', ') ~ ')'}) %}
+    {% endfor %}
+    {{ return('select distinct ' ~ keys | join(', ') ~ ', ' ~ tightlift.select_list(columns) ~ ' from ' ~ source) }}
 {% endmacro %}
 
 {% macro bigquery__select_values(names, rows) -%}
@@ -51,9 +60,9 @@
         )
 {%- endmacro %}
 
-{#- BigQuery bills for what it scans, and history is read a few looks at a time. -#}
+{#- dbt's own statement would replace a table that is there, and would let it expire. -#}
 {% macro bigquery__create_history(relation, sql) %}
-    {{ return('create table ' ~ relation ~ ' cluster by look, experiment_id as ' ~ sql) }}
+    {{ return('create table ' ~ relation ~ ' ' ~ cluster_by(config.get('cluster_by')) ~ ' as ' ~ sql) }}
 {% endmacro %}
 
 {% macro bigquery__replace_looks(relation, fresh) %}

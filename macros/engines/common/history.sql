@@ -7,6 +7,13 @@
 {% endmacro %}
 
 
+{#- Lays a kept table out by the columns that runs look its rows up by, on an engine that bills for what it scans. -#}
+{% macro looked_up_by(columns) %}
+    {% if target.type == 'bigquery' %} {% do config(cluster_by=columns) %} {% endif %}
+    {{ return('') }}
+{% endmacro %}
+
+
 {% macro rename_table(relation, renamed) %}
     {{ return(adapter.dispatch('rename_table', 'tightlift')(relation, renamed)) }}
 {% endmacro %}
@@ -41,6 +48,13 @@
 {% endmacro %}
 
 
+{#- The match on the fresh rows implies this, but only constants let an engine skip the rest of the history. -#}
+{% macro _among_looks_of(fresh) %}
+    {% set looks = run_query('select distinct look from ' ~ fresh).columns[0].values() if tightlift.is_building() else [] %}
+    {{ return('stored.look in (' ~ (looks | map('int') | sort or [-1]) | join(', ') ~ ')') }}
+{% endmacro %}
+
+
 {% macro delete_rows(relation, condition, is_history) %}
     {{ return(adapter.dispatch('delete_rows', 'tightlift')(relation, condition, is_history)) }}
 {% endmacro %}
@@ -59,7 +73,7 @@
 {% macro default__replace_looks(relation, fresh) %}
     {% set sql %}
         delete from {{ relation }} as stored
-        where exists (
+        where {{ tightlift._among_looks_of(fresh) }} and exists (
             select 1 from ({{ tightlift._fresh_looks(fresh) }}) as fresh
             where {{ tightlift._is_replaced(fresh) }}
         );
@@ -86,7 +100,7 @@
             select *, true as is_marker from {{ fresh }}
             qualify row_number() over (partition by experiment_id, look order by look) = 1
         ) as fresh
-        on fresh.is_marker and {{ tightlift._is_replaced(fresh) }}
+        on fresh.is_marker and {{ tightlift._among_looks_of(fresh) }} and {{ tightlift._is_replaced(fresh) }}
         when matched then delete
         when not matched and not fresh.is_marker then
             insert ({{ names | join(', ') }}) values (fresh.{{ names | join(', fresh.') }})

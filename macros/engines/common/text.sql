@@ -19,6 +19,12 @@
 {% macro default__quote_name(name) %} {{ return('"' ~ name | replace('"', '""') ~ '"') }} {% endmacro %}
 
 
+{#- A relation with these columns, as it is written after FROM. -#}
+{% macro scanned(relation, columns) %} {{ return(adapter.dispatch('scanned', 'tightlift')(relation, columns)) }} {% endmacro %}
+
+{% macro default__scanned(relation, columns) %} {{ return(relation) }} {% endmacro %}
+
+
 {#- Text that sorts by code point, so that ties break the same way everywhere. -#}
 {% macro sortable(expression) %} {{ return(adapter.dispatch('sortable', 'tightlift')(expression)) }} {% endmacro %}
 

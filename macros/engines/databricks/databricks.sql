@@ -1,7 +1,7 @@
 {% macro databricks__engine_name() %} {{ return('databricks') }} {% endmacro %}
 
 {% macro databricks__create_history(relation, sql) %}
-    {{ return('create table ' ~ relation ~ ' using delta as ' ~ sql) }}
+    {{ return('create table ' ~ relation ~ ' using delta partitioned by (look) as ' ~ sql) }}
 {% endmacro %}
 
 {% macro databricks__replace_looks(relation, fresh) %}

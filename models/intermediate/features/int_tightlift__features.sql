@@ -7,7 +7,7 @@ with declared as (
     ) }}
 ),
 
-units as (
+sizes as (
     select
         experiment_id,
         look,
@@ -22,12 +22,12 @@ pooled as (
         profile.experiment_id,
         profile.look,
         profile.feature,
-        units.units,
+        sizes.units,
         coalesce(sum(case when profile.measure = 'total' then profile.amount end), 0) as total,
-        coalesce(sum(case when profile.measure = 'known' then profile.amount end), units.units) as known
+        coalesce(sum(case when profile.measure = 'known' then profile.amount end), sizes.units) as known
     from {{ ref('int_tightlift__profile') }} as profile
-    inner join units on {{ tightlift.same('profile', 'units', ['experiment_id', 'look']) }}
-    group by profile.experiment_id, profile.look, profile.feature, units.units
+    inner join sizes on {{ tightlift.same('profile', 'sizes', ['experiment_id', 'look']) }}
+    group by profile.experiment_id, profile.look, profile.feature, sizes.units
 ),
 
 measured as (
@@ -88,5 +88,5 @@ from measured
         'size' as feature,
         0 as missing,
         0 as shift
-    from units
+    from sizes
 {% endif %}

@@ -2,6 +2,7 @@
 {% set features = tightlift.firsts_features(settings) %}
 {{ config(enabled=settings.assignments.timestamp is not none) }}
 {{ tightlift.materialize_as('tightlift_swapped') }}
+{{ tightlift.looked_up_by(['experiment_id']) }}
 {{ tightlift.require_one_run([ref('int_tightlift__tallies')]) }}
 
 {% set keeping = tightlift.due_experiments() | selectattr('keep') | list %}

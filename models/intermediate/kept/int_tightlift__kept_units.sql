@@ -1,6 +1,7 @@
 {% set settings = tightlift.settings() %}
 {{ config(enabled=settings.assignments.timestamp is not none) }}
 {{ tightlift.materialize_as('tightlift_swapped') }}
+{{ tightlift.looked_up_by(['kept_state', 'experiment_id']) }}
 {{ tightlift.require_one_run([ref('int_tightlift__tallies')]) }}
 
 {% set due = tightlift.due_experiments() %}

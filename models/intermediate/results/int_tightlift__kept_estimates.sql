@@ -1,4 +1,5 @@
 {{ tightlift.keep_as_history() }}
+{{ tightlift.looked_up_by(['look', 'experiment_id']) }}
 {{ tightlift.require_one_run() }}
 
 -- Estimates are kept from run to run, so that only looks whose inputs changed are estimated again.

@@ -14,12 +14,7 @@ with uncapped as (
 
 {% if caps %}
     , caps as (  -- noqa: LT04
-        select
-            experiment_id,
-            look,
-            {{ tightlift.select_list(caps) }}
-        from uncapped
-        group by experiment_id, look
+        {{ tightlift.percentiles('uncapped', ['experiment_id', 'look'], caps) }}
     )
 {% endif %}
 

@@ -20,6 +20,7 @@ class Engine:
     longest_statement: int = 1_000_000_000  # in characters
     longest_view: int = 1_000_000  # in characters
     widest_table: int = 10_000  # in doubles to a row
+    prunes_by_date: bool = False  # Its tables are large and laid out by date, so every scan of one names its dates.
     can_run_empty: bool = True  # The package's SQL still parses once `--empty` has made each ref a subquery.
     drops_dependent_views: bool = False  # Replacing a table drops the views that select from it.
     fence: str = ""  # This ends a nested SELECT that the planner must not inline.
@@ -55,12 +56,15 @@ SPARK = Engine(
     longest_view=30_000,  # Its embedded metastore keeps 32,700 characters of a view.
     can_run_empty=False,  # dbt-spark cannot describe the subquery's columns.
 )
-DATABRICKS = replace(SPARK, name="databricks", runs_python_models=True, longest_statement=16_000_000)
+DATABRICKS = replace(
+    SPARK, name="databricks", runs_python_models=True, longest_statement=16_000_000, prunes_by_date=True
+)
 SNOWFLAKE = Engine(
     name="snowflake",
     runs_python_models=True,
     text_escapes=_BACKSLASHES,
     longest_statement=1_000_000,  # It advises no more, and cannot retry a longer one.
+    prunes_by_date=True,
 )
 BIGQUERY = Engine(
     name="bigquery",
@@ -71,6 +75,7 @@ BIGQUERY = Engine(
     text_escapes=_BACKSLASHES,
     longest_statement=1_024_000,
     longest_view=256_000,
+    prunes_by_date=True,
 )
 
 ENGINES: Mapping[str, Engine] = {each.name: each for each in (DUCKDB, POSTGRES, SPARK, DATABRICKS, SNOWFLAKE, BIGQUERY)}

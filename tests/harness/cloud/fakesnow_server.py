@@ -14,7 +14,8 @@ from tests.harness.cloud.loopback import keep_to_loopback
 keep_to_loopback()
 
 import uvicorn  # noqa: E402
-from fakesnow import cursor, server  # noqa: E402
+from fakesnow import cursor  # noqa: E402
+from fakesnow.server import app, shared_fs  # noqa: E402
 from snowflake.connector.errors import ProgrammingError  # noqa: E402
 from sqlglot import exp  # noqa: E402
 
@@ -66,5 +67,5 @@ def _execute(self, command, *arguments, **options):
 usual_execute, usual_transform = cursor.FakeSnowflakeCursor.execute, cursor.FakeSnowflakeCursor._transform
 cursor.FakeSnowflakeCursor.execute = _execute
 cursor.FakeSnowflakeCursor._transform = lambda self, tree, params: usual_transform(self, tree.transform(_fill_gaps), params)
-server.shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
-uvicorn.Server(uvicorn.Config(server.app, log_level="warning")).run([LISTENER])
+shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
+uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([LISTENER])

@@ -1,5 +1,6 @@
 """ZetaSQL, Google's own analyzer and reference evaluator of BigQuery's language, from its WebAssembly build."""
 
+import ctypes
 from dataclasses import dataclass, field
 from importlib.resources import files
 from unittest.mock import patch
@@ -22,7 +23,11 @@ KINDS = {
 TYPE_NAMES = {int(kind): name for name, kind in KINDS.items()}
 # A Google Cloud project may have any default zone. This one is far enough from UTC to move a day.
 DEFAULT_ZONE = "America/Los_Angeles"
-WINCH = 2
+# Only what BigQuery documents is turned on. ZetaSQL has many more features, which would let through what it refuses.
+FEATURES = (
+    "ADDITIONAL_STRING_FUNCTIONS ANALYTIC_FUNCTIONS CIVIL_TIME DATE_TIME_CONSTRUCTORS EXTENDED_DATE_TIME_SIGNATURES "
+    "IS_DISTINCT JSON_TYPE NULLS_FIRST_LAST_IN_ORDER_BY NUMERIC_TYPE OMIT_INSERT_COLUMN_LIST WITH_ON_SUBQUERY"
+)
 
 
 class Refused(Exception):
@@ -41,11 +46,10 @@ class Table:
         return self.content.table_data.row
 
 
-def _quick_to_compile():
-    """The optimising compiler takes minutes over ZetaSQL, and the baseline one, Winch, takes seconds."""
+def _with_cache():
+    """Compiling ZetaSQL takes most of a minute, so wasmtime keeps the result in the user's cache folder."""
     config = wasmtime.Config()
-    wasmtime._ffi.wasmtime_config_strategy_set(config.ptr(), WINCH)
-    config.wasm_threads = True
+    config.cache = True
     return config
 
 
@@ -53,20 +57,22 @@ class _Client(wasm_client.WasmClient):
     """The package's own copies a byte at a time."""
 
     def write_bytes(self, ptr, data):
-        self.memory.write(self.store, data, ptr)
+        ctypes.memmove(self._address(ptr), data, len(data))
 
     def read_bytes(self, ptr, size):
-        return bytes(self.memory.read(self.store, ptr, ptr + size))
+        return ctypes.string_at(self._address(ptr), size)
+
+    def _address(self, ptr):
+        return ctypes.addressof(self.memory.data_ptr().contents) + ptr % 2**32
 
 
 class ZetaSql:
     def __init__(self):
-        with patch.object(wasm_client, "Config", _quick_to_compile):
+        with patch.object(wasm_client, "Config", _with_cache):
             self.client = _Client(str(files("zetasql.wasi") / "zetasql.wasm"))
-        language = types.LanguageOptions.maximum_features()
-        language.product_mode = types.ProductMode.PRODUCT_EXTERNAL
-        language.supported_statement_kinds = []  # An empty list allows them all.
-        self.language = language.to_proto()
+        self.language = service.AnalyzeRequest().options.language_options
+        self.language.product_mode = types.ProductMode.PRODUCT_EXTERNAL
+        self.language.enabled_language_features.extend(f"FEATURE_{name}" for name in FEATURES.split())
 
     def _call(self, method, request, response, tables):
         request.options.language_options.CopyFrom(self.language)
