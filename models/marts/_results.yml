@@ -32,7 +32,7 @@ models:
         config: {meta: {key: true, required: true}}
       - name: as_of
         data_type: date
-        description: "The look: it holds all that happened before the end of this day in UTC."
+        description: "The look: it holds all that happened before the end of this day in the project's zone."
         config: {meta: {key: true, required: true}}
       - name: control
         data_type: text

@@ -1,8 +1,11 @@
 """A project with stored history gains a second assignments table, an end of enrolment, and then a time zone."""
 
 import pytest
+import yaml
 
+from tests.harness.company import company
 from tests.harness.comparing import assert_same_tables
+from tests.harness.engines import ROOT
 from tests.harness.project import raw
 from tests.harness.shop import EXPERIMENTS, SETTINGS, as_of, between, whole_shop
 
@@ -49,3 +52,17 @@ def test_a_new_zone_and_end_of_enrolment_give_what_a_first_build_would(new_proje
 def test_an_experiment_that_no_metric_can_reach_says_so(story):
     left_out = story["zoned"].rows("diagnostics", "visitors", check_name="unreachable_metric")
     assert set(left_out.subject) == set(SETTINGS["metrics"]) and set(left_out.status) == {"warn"}
+
+
+def test_the_manual_s_example_of_ids_builds(new_project):
+    example = yaml.safe_load((ROOT / "docs/ids.md").read_text().split("```")[1].removeprefix("yaml"))
+    settings = {name.removeprefix("tightlift__"): value for name, value in example["vars"].items()}
+    project = new_project(
+        settings | {"as_of": "2026-03-08", "idle_days": 1}, {f"raw_{k}": v for k, v in company().items()}
+    )
+    for name in ("web_exposures", "app_exposures", "logins", "orders", "views"):
+        project.write(f"models/{name}.sql", f"select * from {{{{ source('raw', 'raw_{name.split('_')[0]}') }}}}")
+    results = project.build().table("results").dropna(subset="effect")
+    assert {("landing", "revenue"), ("checkout", "views")} <= set(
+        zip(results.experiment_id, results.metric, strict=True)
+    )

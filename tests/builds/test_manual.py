@@ -70,7 +70,7 @@ def test_every_example_builds(new_project):
 
 
 def test_no_other_page_has_an_example_that_is_not_built():
-    others = [page for page in (ROOT / "docs").rglob("*.md") if page not in PAGES]
+    others = [page for page in (ROOT / "docs").rglob("*.md") if page not in [*PAGES, ROOT / "docs/ids.md"]]
     assert not [page.name for page in others if any("vars" in example for example in examples(page))]
 
 

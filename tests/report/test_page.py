@@ -192,3 +192,10 @@ def test_ids_are_unique_and_every_link_leads_somewhere():
     links = {attributes["href"] for tag, attributes in page.elements if tag == "a"}
     assert len(ids) == len(set(ids))
     assert links == {f"#{each}" for each in [*ids, "guide"]}
+
+
+def test_the_stage_after_enrolment_and_the_zone_are_told():
+    dates = {"enrolment_end_date": TODAY - timedelta(2), "end_date": TODAY + timedelta(5)}
+    page = Page(experiment(result(verdict="inconclusive"), status="measuring", timezone="Europe/Paris", **dates))
+    assert re.search("Enrolment ended .*, measuring until", page.text)
+    assert "Keep running." in page.text and "(Europe/Paris)" in page.text

@@ -41,3 +41,14 @@ def test_on_the_one_sided_bound_a_martingale_has_reached_one_over_alpha(alpha, u
     mixture, _ = integrate.quad(lambda drift: math.exp(drift * z - drift**2 / 2) * prior.pdf(drift), 0, 30, limit=200)
     assert mixture >= 1 / alpha
     assert alpha > 0.25 or mixture < 1.03 / alpha
+
+
+def test_hybrid_inference_holds_while_the_same_units_are_measured_for_longer():
+    """Five days of enrolment, and then 55 in which only the units' totals grow."""
+    days, trials = np.arange(1, 61), 20_000
+    units = UNITS * np.minimum(days, 5) / 5
+    steps = np.random.default_rng(0).normal(size=(trials, len(days))) * np.sqrt(units)
+    z = steps.cumsum(axis=1) / np.sqrt(units.cumsum())
+    rules = [rule_for("hybrid", experiment_with(), has_end=True, is_end=day == days[-1]) for day in days]
+    bounds = [rule.multiplier(size) for rule, size in zip(rules, units, strict=True)]
+    assert (abs(z) > bounds).any(axis=1).mean() < 0.05
