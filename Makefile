@@ -5,6 +5,7 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
 .PHONY: demo generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
+.PHONY: test-snowflake test-bigquery test-dbt-versions
 
 demo: $(VENV)/.demo
 	$(BIN)/python -m demo
@@ -29,6 +30,12 @@ test-postgres: postgres
 test-spark: spark
 	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds
 
+test-snowflake: $(VENV)/.snowflake $(VENV)/fakesnow/.installed
+	TIGHTLIFT_TARGET=snowflake TIGHTLIFT_FAKESNOW_PYTHON=$(abspath $(VENV))/fakesnow/bin/python $(PYTEST) tests/cloud
+
+test-bigquery: $(VENV)/.bigquery
+	TIGHTLIFT_TARGET=bigquery $(PYTEST) tests/cloud
+
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -48,6 +55,14 @@ studies: $(VENV)/.test
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/fakesnow/.installed: requirements/fakesnow.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile --no-deps --requirement $<
+	touch $@
+
+# The cloud libraries have thousands of modules that are never imported. For pip, this 0 means not to compile them.
+$(VENV)/.snowflake $(VENV)/.bigquery: export PIP_COMPILE = 0
 
 # Each stamp installs one file of requirements, at the versions in requirements/constraints.txt.
 $(VENV)/.%: requirements/%.txt requirements/constraints.txt pyproject.toml | $(BIN)/python
