@@ -36,6 +36,9 @@ test-snowflake: $(VENV)/.snowflake $(VENV)/fakesnow/.installed
 test-bigquery: $(VENV)/.bigquery
 	TIGHTLIFT_TARGET=bigquery $(PYTEST) tests/cloud
 
+test-dbt-versions: $(VENV)/.test $(VENV)/dbt-oldest/.installed $(VENV)/dbt-newest/.installed
+	TIGHTLIFT_DBT_VERSIONS=$(abspath $(VENV)) $(PYTEST) tests/dbt_versions
+
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -56,7 +59,8 @@ studies: $(VENV)/.test
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/fakesnow/.installed: requirements/fakesnow.txt
+# An environment apart, for a file of requirements that pins every version itself.
+$(VENV)/%/.installed: requirements/%.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --no-compile --no-deps --requirement $<
 	touch $@

@@ -9,7 +9,7 @@ from typing import Any
 
 from tightlift import __version__
 from tightlift.catalogue import layout, variables
-from tightlift.catalogue.engines import ENGINES
+from tightlift.catalogue.engines import ENGINES, STATEMENT_MARGIN
 from tightlift.catalogue.methods import METHODS, REQUIREMENTS
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.fitting.units import BUCKETS
@@ -35,6 +35,7 @@ def catalogue() -> dict[str, Any]:
         "aa_buckets": layout.AA_BUCKETS,
         "aa_segment": layout.AA_SEGMENT,
         "looks_per_batch": layout.LOOKS_PER_BATCH,
+        "statement_margin": STATEMENT_MARGIN,
         "each_part": layout.EACH_PART,
         "pair_radix": layout.PAIR_RADIX,
         "group_keys": layout.GROUP_KEYS,

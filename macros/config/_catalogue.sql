@@ -2,13 +2,14 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "8d7d3892ae98",
+        "revision": "db138d38cc8e",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
         "aa_buckets": 100,
         "aa_segment": "(bucket)",
         "looks_per_batch": 8,
+        "statement_margin": 50000,
         "each_part": "0 /* each part */",
         "pair_radix": 10000,
         "group_keys": ["experiment_id", "look", "period", "segment", "segment_value", "variant", "fold"],

@@ -2,6 +2,19 @@
 {% macro next_batch() %} {{ return('\n-- tightlift: the next batch\n') }} {% endmacro %}
 
 
+{#- Pieces of SQL, in as few lists as will each fit in a statement beside the text that they all need. -#}
+{% macro in_statements(pieces, beside='') %}
+    {% set room = tightlift.engine().longest_statement - tightlift._catalogue().statement_margin - beside | length %}
+    {% set lists, sizes = [[]], [0] %}
+    {% for piece in pieces %}
+        {% set size = piece | string | length %}
+        {% if lists[-1] and sizes[-1] + size > room %} {% do lists.append([]) %} {% do sizes.append(0) %} {% endif %}
+        {% do lists[-1].append(piece) %} {% do sizes.append(sizes[-1] + size) %}
+    {% endfor %}
+    {{ return(lists) }}
+{% endmacro %}
+
+
 {#- A query that holds this is run once for each part of the due looks, with that part's number in its place. -#}
 {% macro each_part() %}
     {% do ref('int_tightlift__schedule') %} {{ return(tightlift._catalogue().each_part) }}
@@ -14,7 +27,7 @@
     {% set last = run_query('select max(part) as last_part from ' ~ ref('int_tightlift__schedule')).rows[0][0] %}
     {% set parts = [] %}
     {% for part in range((last or 0) | int + 1) %}
-        {% do parts.append(sql.replace(tightlift.each_part(), part | string)) %}
+        {% do parts.extend(steps | map('replace', tightlift.each_part(), part | string)) %}
     {% endfor %}
     {{ return(parts) }}
 {% endmacro %}

@@ -1,11 +1,13 @@
-"""These tests need a cloud adapter and its stand-in, so only `make test-snowflake` and `make test-bigquery` run them."""
+"""These tests need a cloud adapter and its stand-in, so only `make test-snowflake` and `test-bigquery` run them."""
 
 import os
+from dataclasses import dataclass
 
 import pytest
 
+from tests.cloud import shop
 from tests.harness.engines import DuckDB, started
-from tests.harness.project import UserProject
+from tests.harness.project import Tables, UserProject
 
 TARGET = os.environ.get("TIGHTLIFT_TARGET")
 OF_ONE_ENGINE = {"snowflake": ["test_snowflake*"], "bigquery": ["test_bigquery*"]}
@@ -14,6 +16,13 @@ collect_ignore_glob = (
     if TARGET in OF_ONE_ENGINE
     else ["*"]
 )
+
+
+@dataclass
+class Night:
+    tables: Tables
+    on_duckdb: Tables
+    statements: list[str]
 
 
 @pytest.fixture(scope="session")
@@ -29,3 +38,20 @@ def new_project(engine, tmp_path_factory):
         return UserProject(DuckDB(folder) if on_duckdb else engine, folder, settings, tables, config)
 
     return make
+
+
+@pytest.fixture(scope="session")
+def project(new_project):
+    return new_project(shop.SETTINGS, {"plans": shop.PLANS})
+
+
+@pytest.fixture(scope="session")
+def nights(project, new_project, engine):
+    twin, found = new_project(shop.SETTINGS, {"plans": shop.PLANS}, on_duckdb=True), []
+    for day in shop.NIGHTS:
+        for each in (project, twin):
+            each.load(**shop.by_the_morning_after(day))
+        before = len(engine.statements)
+        sent = project.build(as_of=day).engine.statements[before:]
+        found.append(Night(project.tables(shop.FILLED), twin.build(as_of=day).tables(shop.FILLED), sent))
+    return found

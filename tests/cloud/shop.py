@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from tests.harness.project import raw
+from tests.harness.project import KEYS, raw
 
 START, DAY = pd.Timestamp("2026-03-06"), pd.Timedelta(days=1)  # New York's clocks go forward on the 8th.
+NIGHTS = ("2026-03-08", "2026-03-09")
+FILLED = [name for name in KEYS if name not in ("aa_tests", "decompositions")]
 AWKWARD = "it's \\ \"odd\"; -- $$ %s {0} `é`"
 SETTINGS = {
     "timezone": "America/New_York",
@@ -47,7 +49,7 @@ PLANS = pd.DataFrame(
 
 def whole_shop(size=160):
     """Its times are of all three kinds: instants, times with no zone, and dates. Two columns are named like tables."""
-    random = np.random.default_rng(7)
+    random = np.random.default_rng(8)
 
     def times(first, last, count):
         return START + (random.uniform(first, last, count) * DAY).astype("timedelta64[us]")

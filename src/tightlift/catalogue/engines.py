@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 
 _BACKSLASHES = (("\\", "\\\\"), ("'", "\\'"), ("\n", "\\n"), ("\r", "\\r"))
 
+# This much of a statement that is filled with rows or queries is left for the SQL around them, and for dbt's comment.
+STATEMENT_MARGIN = 50_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Engine:
@@ -17,7 +20,7 @@ class Engine:
     selects_from_values: bool = True
     text_escapes: tuple[tuple[str, str], ...] = (("'", "''"),)  # These replacements are made in order.
     most_aggregates: int = 1000  # in one SELECT
-    longest_statement: int = 1_000_000_000  # in characters
+    longest_statement: int = 1_000_000_000  # in characters. The default is never reached.
     longest_view: int = 1_000_000  # in characters
     widest_table: int = 10_000  # in doubles to a row
     prunes_by_date: bool = False  # Its tables are large and laid out by date, so every scan of one names its dates.

@@ -9,14 +9,12 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, POSTGRES, SNOWFLAKE, SPARK
+from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, POSTGRES, SNOWFLAKE, SPARK, STATEMENT_MARGIN
 from tightlift.catalogue.layout import Schema
 from tightlift.warehouse.base import Values, Warehouse
 
 Table = tuple[Schema, Iterable[Values]]
 
-# This much of a statement is left for the names around its rows, and for dbt's query comment.
-BESIDE_THE_ROWS = 50_000
 # Longer statements are no faster, and an engine holds several copies of one as it parses.
 MOST_BYTES = 8_000_000
 
@@ -42,7 +40,7 @@ class ThroughSql(Warehouse):
 
     def _batches(self, rows: Iterable[str], most_rows: int | None = None) -> Iterator[str]:
         """Rows of SQL, joined by commas into as few pieces as will each fit in a statement."""
-        room = min(self.engine.longest_statement, MOST_BYTES) - BESIDE_THE_ROWS
+        room = min(self.engine.longest_statement, MOST_BYTES) - STATEMENT_MARGIN
         batch: list[str] = []
         size = 0
         for row in rows:

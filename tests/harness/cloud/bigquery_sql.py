@@ -72,6 +72,10 @@ class Datasets:
         elif found := match(r"delete from `(\w+)`(\s+as \w+)?\s+where(.*)"):
             self.zetasql.analyze(sql, named)
             rest = f"select * from `{found[1]}` {found[2] or ''} where ({found[3]}) is not true"
+            # The evaluator would run this inner query again for each stored row, which takes many minutes.
+            if inner := re.search(r"\(\s*(select distinct [^()]*)\)", rest):
+                named = named | {"run_once": self.zetasql.evaluate(inner[1], named)}
+                rest = rest.replace(inner[0], "run_once")
             dataset[found[1]].content = self.zetasql.evaluate(rest, named).content
         elif not match("begin transaction|commit"):
             return self.zetasql.evaluate(sql, named)

@@ -1,0 +1,36 @@
+"""What the package asks of an adapter, and of the Python that a warehouse runs."""
+
+import subprocess
+import sys
+from unittest.mock import patch
+
+import pytest
+from dbt.config.profile import Profile
+
+from tests.harness.engines import ROOT, DuckDB
+from tests.harness.invoking import BuildFailed
+from tests.harness.project import UserProject
+
+# None in sys.modules makes an import of that name fail, as if it were not installed.
+WITHOUT_DBT = """
+import runpy, sys
+sys.modules.update(dict.fromkeys(["dbt", "dbt_common", "duckdb", "jinja2", "yaml", "pyarrow", "sklearn", "lightgbm"]))
+import tightlift.warehouse.native
+print(sum(callable(runpy.run_path(path)["model"]) for path in sys.argv[1:]))
+"""
+
+
+def test_the_python_models_import_without_dbt_or_duckdb():
+    models = list((ROOT / "python_models").rglob("*.py"))
+    done = subprocess.run([sys.executable, "-c", WITHOUT_DBT, *models], capture_output=True, text=True, check=False)
+    assert done.stdout.strip() == str(len(models)), done.stderr
+
+
+def test_another_adapter_is_refused_as_the_project_is_parsed(tmp_path):
+    project, usual = UserProject(DuckDB(tmp_path), tmp_path, {}), Profile.to_target_dict
+    message = "the adapter redshift is not supported. These are: bigquery, databricks, duckdb, postgres, snowflake, spark."
+    with (
+        patch.object(Profile, "to_target_dict", lambda profile: usual(profile) | {"type": "redshift"}),
+        pytest.raises(BuildFailed, match=message),
+    ):
+        project.dbt("parse")
