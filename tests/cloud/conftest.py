@@ -10,7 +10,8 @@ from tests.harness.engines import DuckDB, started
 from tests.harness.project import Tables, UserProject
 
 TARGET = os.environ.get("TIGHTLIFT_TARGET")
-OF_ONE_ENGINE = {"snowflake": ["test_snowflake*"], "bigquery": ["test_bigquery*"]}
+# The limits need no stand-in, and go with the target that has more time to spare.
+OF_ONE_ENGINE = {"snowflake": ["test_snowflake*", "test_limits*"], "bigquery": ["test_bigquery*"]}
 collect_ignore_glob = (
     [pattern for name, own in OF_ONE_ENGINE.items() if name != TARGET for pattern in own]
     if TARGET in OF_ONE_ENGINE

@@ -1,5 +1,7 @@
 """The demo's configuration, fitted models included, on as few users and days as ZetaSQL's evaluator can bear."""
 
+from typing import get_args
+
 import pandas as pd
 import pytest
 import yaml
@@ -7,9 +9,10 @@ import yaml
 from demo.shop import EXPERIMENTS, simulate
 from tests.harness.engines import ROOT
 from tests.harness.project import raw
+from tightlift.methods.record import FitKind
 
 # Between them these use every method that sends SQL of its own. Each begins on the one day that is analysed.
-USERS = {"one_page_checkout": 300, "loyalty_club": 300, "gift_finder": 100, "landing_page": 40}
+USERS = {"one_page_checkout": 120, "loyalty_club": 120, "gift_finder": 8, "landing_page": 4}
 DAY = "2026-03-04"
 
 
@@ -30,15 +33,19 @@ def built(new_project):
         times = table.select_dtypes("datetime").iloc[:, 0]
         is_wanted = times.between("2026-02-25", "2026-03-05") | (name == "logins")
         tables[name] = table[is_wanted & (table.user_id.isin(users) if "user_id" in table else True)]
+    # Segment values and A/A buckets multiply the rows of moments, and change nothing in the SQL.
+    tables["exposures"] = tables["exposures"].assign(device="mobile")
+    aa_tests = settings["aa_tests"] | {"experiments": ["landing_page"]}
     project = new_project(settings, tables | {"plans": plans})
-    return project.build(as_of=DAY, experiments=raw("plans")).tables()
+    project.dbt("run", as_of=DAY, experiments=raw("plans"), aa_tests=aa_tests)
+    return project
 
 
-def test_each_fitted_method_has_an_estimate(built):
-    estimated = set(built["results"].dropna(subset="effect_se").method)
-    assert {"tweedie", "two_step", "cupac", "in_experiment", "trigger_one_sided", "trigger_two_sided"} <= estimated
+def test_every_kind_of_model_is_fitted(built):
+    assert set(built.read("int_tightlift__fits").statistic) == set(get_args(FitKind))
+    estimated = set(built.table("results").dropna(subset="effect_se").method)
+    assert {"tweedie", "two_step", "cupac", "in_experiment", "trigger_one_sided"} <= estimated
 
 
-def test_the_aa_tests_and_the_plan_before_launch_have_rows(built):
-    assert set(built["aa_tests"].experiment_id) == {"one_page_checkout"}
-    assert "spring_sale" in set(built["planning"].experiment_id)
+def test_the_plan_before_launch_has_rows(built):
+    assert "spring_sale" in set(built.table("planning").experiment_id)

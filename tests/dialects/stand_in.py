@@ -38,7 +38,7 @@ def _shims():
 
 
 class StandIn(UserProject):
-    def __init__(self, folder, settings, tables):
+    def __init__(self, folder, settings, tables, parsed_for="duckdb"):
         super().__init__(DuckDB(folder), folder, settings, tables)
         self.write("macros/shims.sql", _shims())
         self.write(
@@ -46,10 +46,12 @@ class StandIn(UserProject):
             f"{{{{ tightlift.create_history({STORED}, 'with a as (select 1 as look) select * from a') }}}}",
         )
         self.write("analyses/replace_looks.sql", f"{{{{ tightlift.replace_looks({STORED}, {FRESH}) }}}}")
-        self.manifest = self.dbt("parse")
-        # Models look at earlier tables as they compile, so a first night is run and a second one is begun.
-        self.dbt("run", "--select", "+int_tightlift__kept_census", manifest=self.manifest, as_of="2026-03-01")
-        self.dbt("run", "--select", "+int_tightlift__centred_moments +int_tightlift__tallies", manifest=self.manifest)
+        # Whether a model is a view or a table is settled as the project is parsed.
+        with patch.dict("os.environ", STAND_IN_FOR=parsed_for):
+            self.manifest = self.dbt("parse")
+
+    def run(self, selection, **changes):
+        self.dbt("run", "--select", selection, manifest=self.manifest, **changes)
 
     def compiled(self, engine, *selection, **changes):
         """By node. `dbt compile` passes for a build, or the package would not look at the column types."""

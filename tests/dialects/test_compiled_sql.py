@@ -76,7 +76,11 @@ WIDE_MODELS = "units unit_values sums"
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    return StandIn(tmp_path_factory.mktemp("stand_in"), EVENTS, TABLES)
+    project = StandIn(tmp_path_factory.mktemp("stand_in"), EVENTS, TABLES)
+    # Models look at earlier tables as they compile, so a first night is run and a second one is begun.
+    project.run("+int_tightlift__kept_census", as_of="2026-03-01")
+    project.run("+int_tightlift__centred_moments +int_tightlift__tallies")
+    return project
 
 
 @pytest.fixture(scope="module", params=DIALECTS)

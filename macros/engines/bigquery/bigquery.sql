@@ -44,21 +44,24 @@
     {{ return('select distinct ' ~ keys | join(', ') ~ ', ' ~ tightlift.select_list(columns) ~ ' from ' ~ source) }}
 {% endmacro %}
 
-{% macro bigquery__select_values(names, rows) -%}
-    select *
-    from
-        unnest(
-            [
-                {%- for row in rows %}
-                    struct(
-                        {% for literal in row %}
-                            {{ literal }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}
-                        {% endfor %}
-                    ){{ ',' if not loop.last }}
-                {%- endfor %}
-            ]
-        )
-{%- endmacro %}
+{% macro bigquery__select_values(names, rows) %}
+    {{ return('select * from ' ~ tightlift._unnested(names, rows)) }}
+{% endmacro %}
+
+{% macro bigquery__unpivot(source, kept, amounts) %}
+    {% set slots = tightlift._unnested(['slot', 'amount'], amounts.items()) %}
+    {{ return('select ' ~ kept | join(', ') ~ ', slots.slot, slots.amount from ' ~ source ~ ' cross join ' ~ slots ~ ' as slots') }}
+{% endmacro %}
+
+{#- An array takes its fields' names from its first struct, which keeps a long one short. -#}
+{% macro _unnested(names, rows) %}
+    {% set structs = [] %}
+    {% for row in rows %}
+        {% set fields = tightlift.select_list(dict(zip(names, row))) if loop.first else row | join(', ') %}
+        {% do structs.append('struct(' ~ fields ~ ')') %}
+    {% endfor %}
+    {{ return('unnest([' ~ structs | join(', ') ~ '])') }}
+{% endmacro %}
 
 {#- dbt's own statement would replace a table that is there, and would let it expire. -#}
 {% macro bigquery__create_history(relation, sql) %}
