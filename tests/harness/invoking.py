@@ -4,6 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from dbt.cli.main import dbtRunner
 
+from tests.harness.parsing_once import parse_each_text_once
+
+parse_each_text_once()
+
 
 class BuildFailed(Exception):
     pass
