@@ -10,7 +10,7 @@ TARGET = os.environ.get("TIGHTLIFT_TARGET", "duckdb")
 
 @pytest.fixture(scope="session")
 def engine(tmp_path_factory):
-    with started(TARGET, tmp_path_factory.mktemp("engine")) as running:
+    with started(TARGET, tmp_path_factory.mktemp("engine"), is_small=True) as running:
         yield running
 
 

@@ -99,8 +99,10 @@ class Postgres:
 
 class Spark:
     name = "spark"
+    # On a few thousand rows, compiling a query and planning it again between stages cost far more than running it.
+    FOR_SMALL_TABLES = (("spark.sql.codegen.wholeStage", "false"), ("spark.sql.adaptive.enabled", "false"))
 
-    def __init__(self, folder, master="local[2]"):
+    def __init__(self, folder, master="local[2]", is_small=False):
         from pyspark.sql import SparkSession
 
         self.folder, self.environment = folder, {"TIGHTLIFT_SPARK_MASTER": master}
@@ -113,6 +115,9 @@ class Spark:
             "spark.executor.memory": "3g",
             "spark.log.level": "ERROR",
         }
+        if is_small:
+            settings |= self.FOR_SMALL_TABLES
+            settings["spark.driver.extraJavaOptions"] += " -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m"
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
         self.session = SparkSession.builder.config(map=settings).enableHiveSupport().getOrCreate()
 
@@ -136,12 +141,12 @@ class Spark:
 
 
 @contextmanager
-def started(name, folder):
+def started(name, folder, is_small=False):
     if name == "postgres":
         with postgres_server() as environment:
             yield Postgres(environment)
     elif name == "spark":
-        engine = Spark(folder, os.environ.get("TIGHTLIFT_SPARK_MASTER", "local[2]"))
+        engine = Spark(folder, os.environ.get("TIGHTLIFT_SPARK_MASTER", "local[2]"), is_small)
         yield engine
         engine.session.stop()
     else:
