@@ -5,7 +5,7 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
 .PHONY: demo generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
-.PHONY: test-snowflake test-bigquery test-dbt-versions
+.PHONY: test-snowflake test-bigquery test-limits test-dbt-versions
 
 demo: $(VENV)/.demo
 	$(BIN)/python -m demo
@@ -35,6 +35,9 @@ test-snowflake: $(VENV)/.snowflake $(VENV)/fakesnow/.installed
 
 test-bigquery: $(VENV)/.bigquery
 	TIGHTLIFT_TARGET=bigquery $(PYTEST) tests/cloud
+
+test-limits: $(VENV)/.test
+	$(PYTEST) tests/cloud/test_limits.py
 
 test-dbt-versions: $(VENV)/.test $(VENV)/dbt-oldest/.installed $(VENV)/dbt-newest/.installed
 	TIGHTLIFT_DBT_VERSIONS=$(abspath $(VENV)) $(PYTEST) tests/dbt_versions

@@ -1,4 +1,4 @@
-"""These tests need a cloud adapter and its stand-in, so only `make test-snowflake` and `test-bigquery` run them."""
+"""These tests are slow, or need a cloud adapter and its stand-in, so only their own make targets run them."""
 
 import os
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ from tests.harness.engines import DuckDB, started
 from tests.harness.project import Tables, UserProject
 
 TARGET = os.environ.get("TIGHTLIFT_TARGET")
-# The limits need no stand-in, and go with the target that has more time to spare.
-OF_ONE_ENGINE = {"snowflake": ["test_snowflake*", "test_limits*"], "bigquery": ["test_bigquery*"]}
+# `make test-limits` names its file, which pytest then collects even though it is ignored here.
+OF_ONE_TARGET = {"limits": ["test_limits*"], "snowflake": ["test_snowflake*"], "bigquery": ["test_bigquery*"]}
 collect_ignore_glob = (
-    [pattern for name, own in OF_ONE_ENGINE.items() if name != TARGET for pattern in own]
-    if TARGET in OF_ONE_ENGINE
+    [pattern for name, own in OF_ONE_TARGET.items() if name != TARGET for pattern in own]
+    if TARGET in OF_ONE_TARGET
     else ["*"]
 )
 

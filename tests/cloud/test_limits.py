@@ -75,7 +75,7 @@ LOOKED_AT = {
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = StandIn(tmp_path_factory.mktemp("largest"), SETTINGS, TABLES, parsed_for="bigquery")
-    project.run("+int_tightlift__looks")
+    project.run("+int_tightlift__schedule")
     for name, sql in LOOKED_AT.items():
         project.engine.execute(f"create table {project.schema}.int_tightlift__{name} as {sql}")
     return project

@@ -17,9 +17,15 @@ COMMON_FUNCTIONS = (
     "sign sqrt substr sum trim"
 )
 FUNCTIONS = {
-    "snowflake": "date_part hash percentile_cont to_double to_number to_variant",
-    "bigquery": "approx_quantiles farm_fingerprint offset struct to_hex to_json_string unix_micros unnest",
-    "databricks": ("conv explode map percentile shiftrightunsigned timestampdiff unix_date unix_micros xxhash64"),
+    "snowflake": "convert_timezone date_part hash percentile_cont to_double to_number to_timestamp_ntz to_variant",
+    "bigquery": (
+        "datetime farm_fingerprint percentile_cont struct timestamp timestamp_micros to_hex to_json_string "
+        "unix_micros unnest"
+    ),
+    "databricks": (
+        "conv explode from_utc_timestamp map percentile shiftrightunsigned timestamp_micros timestampdiff unix_date "
+        "unix_micros xxhash64"
+    ),
 }
 TYPES = {
     "snowflake": "bigint|date|double precision|integer|text|timestamp_ntz|varchar",

@@ -23,11 +23,14 @@ TABLES = {
     ),
     "orders": pd.DataFrame({"id": [1], "at": SEEN.tz_localize("UTC"), "amount": 2.0, "item": "a"}),
     "visits": pd.DataFrame({"id": ["1"], "day": SEEN.date()}),
+    "clicks": pd.DataFrame({"cookie": ["c"], "at": SEEN}),
+    "logins": pd.DataFrame({"cookie": ["c"], "id": 1, "at": SEEN}),
     "profiles": pd.DataFrame({"id": [1], "score": 1}),
     "experiments": pd.DataFrame({"Experiment ID": ["e"], "start_date": datetime.date(2026, 3, 1), "alpha": 0.1}),
 }
 ASSIGNMENTS = raw("exposures") | {
     "unit": "id",
+    "id_type": "user",
     "variant": "arm",
     "experiment": "test",
     "timestamp": "seen",
@@ -41,7 +44,10 @@ EVENTS = {
     "late_days": 0,
     "experiments": raw("experiments"),
     "assignments": ASSIGNMENTS | {"control": AWKWARD_NAME},
+    "timezone": "America/New_York",
+    "identities": [raw("logins") | {"ids": {"visitor": "cookie", "user": "id"}, "timestamp": "at"}],
     "facts": {
+        "clicks": raw("clicks") | {"ids": {"visitor": "cookie"}, "timestamp": "at", "timezone": "Asia/Tokyo"},
         "orders": raw("orders") | {"timestamp": "at"},
         "visits": raw("visits") | {"timestamp": "day"},
         "profiles": raw("profiles"),
@@ -50,6 +56,7 @@ EVENTS = {
         "revenue": {"fact": "orders", "value": "amount", "cap": {"percentile": 0.99}},
         "doubled": {"fact": "orders", "value_sql": "2 * amount", "where": "amount > 0", "cap": {"value": 9}},
         "items": {"fact": "orders", "type": "count_distinct", "value": "item"},
+        "clicks": {"fact": "clicks", "type": "count"},
         "visits": {"fact": "visits", "type": "count"},
         "returned": {"fact": "visits", "type": "retention", "window": {"start_day": 1, "end_day": 2}},
         "bought": {"type": "funnel", "steps": [{"fact": "visits"}, {"fact": "orders"}]},
@@ -69,7 +76,7 @@ WIDE_WITHOUT_IDS = {
     "assignments": raw("exposures") | {"variant": "arm", "covariates": WIDE},
     "metrics": {"y": {"value": "Last Spend"}},
     "stream_moments": False,  # which only the DuckDB beneath the stand-in would do
-    **dict.fromkeys(["facts", "in_experiment", "triggers", "aa_tests", "planning"]),
+    **dict.fromkeys(["facts", "identities", "in_experiment", "triggers", "aa_tests", "planning"]),
 }
 WIDE_MODELS = "units unit_values sums"
 

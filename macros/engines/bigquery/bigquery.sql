@@ -65,7 +65,9 @@
 
 {#- dbt's own statement would replace a table that is there, and would let it expire. -#}
 {% macro bigquery__create_history(relation, sql) %}
-    {{ return('create table ' ~ relation ~ ' ' ~ cluster_by(config.get('cluster_by')) ~ ' as ' ~ sql) }}
+    {% set given = config.get('cluster_by') or [] %}
+    {% set columns = given if given is string else given | join(', ') %}
+    {{ return('create table ' ~ relation ~ (' cluster by ' ~ columns if columns) ~ ' as ' ~ sql) }}
 {% endmacro %}
 
 {% macro bigquery__replace_looks(relation, fresh) %}
