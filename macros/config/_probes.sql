@@ -26,7 +26,9 @@
         {% set relation = tightlift.relation_of(spec) %}
         {% if sql is not none and not relation.is_cte %}
             {% set tried = 'case when ' ~ tightlift.user_sql(sql) ~ ' then 1 end' if is_condition else tightlift.user_sql(sql) %}
-            {% if spec.key not in scans %} {% do scans.update({spec.key: tightlift._scan_of_no_rows(spec)}) %} {% endif %}
+            {% if spec.key not in scans %}
+                {% do scans.update({spec.key: tightlift._scan_of_no_rows(spec)}) %}
+            {% endif %}
             {% set query = 'select count(' ~ tried ~ ') from ' ~ scans[spec.key] %}
             {% do probes.setdefault(query, {'key': key, 'sql': query}) %}
         {% endif %}
@@ -36,7 +38,9 @@
 
 
 {% macro _scan_of_no_rows(spec) %}
-    {% if not tightlift.engine().prunes_by_date %} {{ return(tightlift.relation_of(spec) ~ ' where 1 = 0') }} {% endif %}
+    {% if not tightlift.engine().prunes_by_date %}
+        {{ return(tightlift.relation_of(spec) ~ ' where 1 = 0') }}
+    {% endif %}
     {% set table = tightlift.open_table(spec) %}
     {{ return(table.relation ~ ' where ' ~ tightlift.on_no_day(tightlift.time_column(table, spec) if spec.timestamp else none)) }}
 {% endmacro %}

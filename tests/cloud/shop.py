@@ -8,7 +8,7 @@ from tests.harness.project import KEYS, raw
 START, DAY = pd.Timestamp("2026-03-06"), pd.Timedelta(days=1)  # New York's clocks go forward on the 8th.
 NIGHTS = ("2026-03-08", "2026-03-09")
 FILLED = [name for name in KEYS if name not in ("aa_tests", "decompositions")]
-AWKWARD = "it's \\ \"odd\"; -- $$ %s {0} `é`"
+AWKWARD = 'it\'s \\ "odd"; -- $$ %s {0} `é`'
 SETTINGS = {
     "timezone": "America/New_York",
     "lookback_days": 2,

@@ -75,7 +75,14 @@ LOOKED_AT = {
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = StandIn(tmp_path_factory.mktemp("largest"), SETTINGS, TABLES, parsed_for="bigquery")
-    project.run("+int_tightlift__schedule")
+    project.run("+int_tightlift__census")
+    # The schedule runs on DuckDB, but must batch the looks as it would on BigQuery.
+    name, batches = "stg_tightlift__settings", '"looks_per_batch": [0-9]+'
+    (own,) = re.findall(batches, project.compiled("bigquery", "--select", name)[name])
+    project.engine.execute(
+        f"update {project.schema}.{name} set settings = regexp_replace(settings, '{batches}', '{own}')"
+    )
+    project.run("int_tightlift__schedule")
     for name, sql in LOOKED_AT.items():
         project.engine.execute(f"create table {project.schema}.int_tightlift__{name} as {sql}")
     return project
@@ -90,9 +97,8 @@ def statements(project):
 def test_every_statement_and_view_is_short_enough(project, statements):
     views = {node.name for node in project.manifest.nodes.values() if node.config.materialized == "view"}
     sizes = {name: max(map(len, own)) for name, own in statements.items()}
-    print(sizes, views, {name: len(own) for name, own in statements.items()})
     assert {name: size for name, size in sizes.items() if size > BIGQUERY.longest_statement - AROUND_A_QUERY} == {}
-    assert {name: sizes[name] for name in views if sizes[name] > BIGQUERY.longest_view} == {}
+    assert {name: sizes[name] for name in views & sizes.keys() if sizes[name] > BIGQUERY.longest_view} == {}
     assert all(len(statements[f"int_tightlift__{name}"]) > 1 for name in ("firsts", "totals", "sums"))
 
 
@@ -102,4 +108,6 @@ def test_no_select_has_too_many_columns_or_aggregates(statements):
         for query in re.split(r"\bselect\b", " ".join(own)) if name != "stg_tightlift__settings" else []:
             selected = re.split(r"\bfrom\b", query)[0]
             assert len(re.findall(r"\bas \w+,", selected)) < BIGQUERY.widest_table, name
-            print(name, n) if (n:=len(re.findall(r"\b(?:sum|count|min|max)\(", selected))) > 1000 else 0
+            # The design's aggregates only turn each feature's mean into a column, and read no unit.
+            if name != "int_tightlift__design":
+                assert len(re.findall(r"\b(?:sum|count|min|max)\(", selected)) <= BIGQUERY.most_aggregates, name

@@ -27,7 +27,11 @@ def test_every_metric_type_has_an_estimate_across_the_ramp(nights):
 
 
 def test_the_second_night_goes_on_from_what_the_first_kept(nights):
-    (units,) = (sql for sql in nights[-1].statements if '"node_id": "model.tightlift.int_tightlift__units"' in sql and " as kept_day" in sql)
+    (units,) = (
+        sql
+        for sql in nights[-1].statements
+        if '"node_id": "model.tightlift.int_tightlift__units"' in sql and " as kept_day" in sql
+    )
     assert "int_tightlift__kept_units" in units
 
 
@@ -41,7 +45,9 @@ def date_bounds(statements, dialect):
             if time := shop.TIMES.get(table.name) if table.db else None:
                 where = table.parent_select.args.get("where")
                 comparisons = where.find_all(exp.GTE, exp.LT) if where else []
-                own = (each for each in comparisons if isinstance(each.left, exp.Column) and each.left.name.lower() == time)
+                own = (
+                    each for each in comparisons if isinstance(each.left, exp.Column) and each.left.name.lower() == time
+                )
                 found[table.name].append({each.right.name for each in own if each.right.is_string})
     return found
 

@@ -28,7 +28,9 @@ def test_the_python_models_import_without_dbt_or_duckdb():
 
 def test_another_adapter_is_refused_as_the_project_is_parsed(tmp_path):
     project, usual = UserProject(DuckDB(tmp_path), tmp_path, {}), Profile.to_target_dict
-    message = "the adapter redshift is not supported. These are: bigquery, databricks, duckdb, postgres, snowflake, spark."
+    message = (
+        "the adapter redshift is not supported. These are: bigquery, databricks, duckdb, postgres, snowflake, spark."
+    )
     with (
         patch.object(Profile, "to_target_dict", lambda profile: usual(profile) | {"type": "redshift"}),
         pytest.raises(BuildFailed, match=message),

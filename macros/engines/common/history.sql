@@ -9,8 +9,7 @@
 
 {#- Lays a kept table out by the columns that runs look its rows up by, on an engine that bills for what it scans. -#}
 {% macro looked_up_by(columns) %}
-    {% if target.type == 'bigquery' %} {% do config(cluster_by=columns) %} {% endif %}
-    {{ return('') }}
+    {% if target.type == 'bigquery' %} {% do config(cluster_by=columns) %} {% endif %} {{ return('') }}
 {% endmacro %}
 
 

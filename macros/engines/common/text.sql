@@ -20,7 +20,9 @@
 
 
 {#- A relation with these columns, as it is written after FROM. -#}
-{% macro scanned(relation, columns) %} {{ return(adapter.dispatch('scanned', 'tightlift')(relation, columns)) }} {% endmacro %}
+{% macro scanned(relation, columns) %}
+    {{ return(adapter.dispatch('scanned', 'tightlift')(relation, columns)) }}
+{% endmacro %}
 
 {% macro default__scanned(relation, columns) %} {{ return(relation) }} {% endmacro %}
 

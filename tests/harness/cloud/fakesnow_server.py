@@ -66,6 +66,8 @@ def _execute(self, command, *arguments, **options):
 
 usual_execute, usual_transform = cursor.FakeSnowflakeCursor.execute, cursor.FakeSnowflakeCursor._transform
 cursor.FakeSnowflakeCursor.execute = _execute
-cursor.FakeSnowflakeCursor._transform = lambda self, tree, params: usual_transform(self, tree.transform(_fill_gaps), params)
+cursor.FakeSnowflakeCursor._transform = lambda self, tree, params: usual_transform(
+    self, tree.transform(_fill_gaps), params
+)
 shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
 uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([LISTENER])
