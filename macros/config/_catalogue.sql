@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "0f8799bbb1a6",
+        "revision": "51f4840806e0",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

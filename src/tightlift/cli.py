@@ -3,8 +3,14 @@
 import sys
 
 USAGE = """\
-usage: tightlift build [dbt's arguments]
+usage: tightlift analyse FILE --variant COLUMN --metric COLUMN ...
+           analyse a CSV, Excel or Parquet file with a row for each unit
+       tightlift init
+           set tightlift up in this dbt project
+       tightlift build [dbt's arguments]
            dbt build, for adapters that cannot run Python models
+       tightlift results [--experiment ID] [dbt's arguments]
+           print the latest results, and the checks that did not pass
        tightlift report [--output FILE] [dbt's arguments]
            write the HTML report
        tightlift --version"""
@@ -16,10 +22,18 @@ def main() -> None:
         from tightlift.runner import run_dbt
 
         run_dbt([command, *arguments])
-    elif command == "report":
-        from tightlift.report.command import report
+    elif command in ("analyse", "analyze"):
+        from tightlift.standalone.command import analyse
 
-        report(arguments)
+        analyse(arguments)
+    elif command == "init":
+        from tightlift.scaffold.command import init
+
+        init(arguments)
+    elif command in ("report", "results"):
+        from tightlift.report.command import report, results
+
+        (report if command == "report" else results)(arguments)
     elif command == "--version":
         from tightlift import __version__
 

@@ -14,6 +14,9 @@ from tightlift.errors import TightliftError
 MEND_HALVES = "Point packages.yml and pip at the same revision, then run `dbt deps` and `pip install` again."
 GENERATED_MACRO = Path(__file__).parents[2] / "macros" / "config" / "_catalogue.sql"
 
+# No table depends on these folders. The last is the wheel's copy of the dbt half, which a checkout does not have.
+LEFT_OUT = ("report", "files", "standalone", "scaffold", "dbt_package")
+
 
 @cache
 def revision() -> str:
@@ -25,9 +28,9 @@ def source_digest(package: Traversable) -> str:
 
 
 def _sources(folder: Traversable) -> Iterator[str]:
-    """The report is left out, because no table depends on it. Reading as text evens out line endings."""
+    """Reading as text evens out line endings."""
     for entry in sorted(folder.iterdir(), key=lambda each: each.name):
-        if entry.is_dir() and entry.name != "report":
+        if entry.is_dir() and entry.name not in LEFT_OUT:
             yield from _sources(entry)
         elif entry.name.endswith(".py"):
             yield from (entry.name, entry.read_text(encoding="utf-8"))

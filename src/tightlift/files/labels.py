@@ -1,0 +1,65 @@
+"""Columns that are read as text: arms, ids and categories."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tightlift.errors import TightliftError
+from tightlift.files.table import Table, tidy
+
+# An arm may be called "None" and a country "NA", so in a column of text only these mean that there is no value.
+NO_ID = ("n/a", "#n/a", "null", "nan", "\\n", "<na>")
+
+
+def as_label(cell: Any) -> str | None:
+    """A workbook stores the label 1 as 1.0."""
+    if isinstance(cell, str):
+        return (cell if cell.isascii() and cell.isalnum() else tidy(cell)) or None
+    if pd.isna(cell) is True:
+        return None
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).lower()
+    return str(int(cell)) if isinstance(cell, float | np.floating) and float(cell).is_integer() else str(cell)
+
+
+def each_distinct(column: pd.Series, read: Callable[[Any], object]) -> pd.Series:
+    """Reads each different value once. An empty cell gives None."""
+    codes, values = pd.factorize(column)
+    found = np.array([*map(read, values), None], dtype=object)
+    return pd.Series(found[codes], index=column.index, dtype=object)
+
+
+def labels(column: pd.Series) -> pd.Series:
+    return each_distinct(column, as_label)
+
+
+def ids(column: pd.Series) -> pd.Series:
+    def read(cell: Any) -> str | None:
+        label = as_label(cell)
+        return None if label is None or label.casefold() in NO_ID else _without_point(label)
+
+    return each_distinct(column, read)
+
+
+def _without_point(label: str) -> str:
+    """An export writes whole numbers as 7.0 once their column has a gap."""
+    return label.removesuffix(".0") if re.fullmatch(r"-?[0-9]+\.0", label) else label
+
+
+def arms(table: Table, place: int) -> pd.Series:
+    """Labels that look alike, such as one typed in full-width letters, take their commonest spelling."""
+    column = ids(table.cells[place])
+    counts = column.value_counts()
+    spellings: dict[str, str] = {}
+    for label in counts.index:
+        spellings.setdefault(unicodedata.normalize("NFKC", label), label)
+        if (bare := label.rstrip(".,;")) != label and bare in counts:
+            cell = table.cell(place, table.cells[place][column == label].iloc[0])
+            raise TightliftError(f"Is this the arm '{bare}'? Correct it, or give it a name of its own: {cell}.")
+    return each_distinct(column, lambda label: spellings[unicodedata.normalize("NFKC", label)])

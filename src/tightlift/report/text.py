@@ -1,0 +1,129 @@
+"""The results in brief: as text for a terminal, and as HTML for a notebook."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from tightlift.catalogue.layout import ALL
+from tightlift.report import estimates, verdicts, wording
+from tightlift.report.experiments import Experiment, grouped
+from tightlift.report.formats import MISSING, counted, level, short, whole
+from tightlift.report.reading import Row, Tables
+
+WIDTH = 100
+NUMBER_COLUMNS = (2, 3, 4)
+VERDICTS = {"unknown": "not shown safe", "missing": "no estimate"}
+
+
+@dataclass(frozen=True)
+class Brief:
+    heading: str
+    table: list[list[str]]  # The first row has the headers. It is empty where no estimate may be shown.
+    remarks: list[str]
+
+
+def as_text(tables: Tables, in_full: bool = True) -> str:
+    parts = []
+    for brief in _briefs(tables, in_full):
+        remarks = [wrapped(each) for each in brief.remarks]
+        parts += [wrapped(brief.heading), aligned(brief.table, NUMBER_COLUMNS), "\n".join(remarks)]
+    return "\n\n".join(filter(None, parts))
+
+
+def as_html(tables: Tables) -> str:
+    parts = []
+    for brief in _briefs(tables, in_full=True):
+        rows = [
+            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+            for number, row in enumerate(brief.table)
+            for tag in ["td" if number else "th"]
+        ]
+        parts.append(
+            f"<p><b>{escape(brief.heading)}</b></p><table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+        )
+        parts += [f"<p>{escape(remark)}</p>" for remark in brief.remarks]
+    return "".join(parts)
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+
+
+def aligned(table: Sequence[Sequence[str]], to_the_right: Collection[int] = ()) -> str:
+    rows = [[cell.replace("\n", " ").replace("\t", " ") for cell in row] for row in table]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(place: int, cell: str) -> str:
+        gap = " " * (widths[place] - _width(cell))
+        return gap + cell if place in to_the_right else cell + gap
+
+    return "\n".join("  ".join(padded(*each) for each in enumerate(row)).rstrip() for row in rows)
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(each) in "WF" else not unicodedata.combining(each) for each in text)
+
+
+def _briefs(tables: Tables, in_full: bool) -> list[Brief]:
+    """Unless it is in full, it has no segments, and only counts the experiments that ended long ago."""
+    briefs = []
+    for group in grouped(tables):
+        if group.is_folded and not in_full:
+            count = counted(len(group.experiments), "experiment")
+            briefs.append(Brief(f"{count} ended earlier. To see one, give --experiment ID.", [], []))
+        else:
+            briefs += [_brief(experiment, in_full) for experiment in group.experiments]
+    return briefs or [
+        Brief("There are no experiments yet. Check tightlift__assignments and the experiments table.", [], [])
+    ]
+
+
+def _brief(experiment: Experiment, in_full: bool) -> Brief:
+    summary = experiment.summary
+    sizes = ", ".join(f"{short(arm)} {whole(units)}" for arm, units, _ in wording.arm_sizes(experiment))
+    facts = [counted(summary["units"], "unit")] if summary["status"] == "undated" else wording.facts(experiment)[:2]
+    heading = f"{summary['experiment_id']}: {', '.join(facts) or 'no results'}" + (f" ({sizes})" if sizes else "")
+
+    rows = []
+    for row in experiment.metrics:
+        rows += [row, *(experiment.segments[row["metric"], row["variant"]] if in_full else [])]
+    headers = ["metric", "arm", "control", "treated", "lift", f"{wording.confidence(experiment)} interval", "verdict"]
+    table = [headers, *map(_cells, rows)] if rows else []
+    return Brief(heading, table, [*_decisions(experiment), *_notes(experiment), *_checks(experiment)])
+
+
+def _cells(row: Row) -> list[str]:
+    name = short(row["label"]) if row["segment"] == ALL else f"  {short(estimates.segment_name(row))}"
+    means = [
+        MISSING if row[arm] is None else level(row[arm], row["metric_format"])
+        for arm in ("mean_control", "mean_treatment")
+    ]
+    change, tone = MISSING if row["effect"] is None else estimates.change(row), estimates.tone(row)
+    return [name, short(row["variant"]), *means, change, estimates.interval(row), VERDICTS.get(tone, tone)]
+
+
+def _decisions(experiment: Experiment) -> list[str]:
+    if experiment.is_invalid or not experiment.decisions:
+        return [verdicts.verdict(experiment).decision]
+    return [f"Decision on {short(row['variant'])}: {row['decision']}. {row['reason']}" for row in experiment.decisions]
+
+
+def _notes(experiment: Experiment) -> list[str]:
+    found = [f"Note on {short(row['label'])}: {note}" for row in experiment.metrics for note in estimates.notes(row)]
+    method = experiment.headline_method
+    if method and method["method"] != "difference":
+        found.insert(0, f"Means and lifts are adjusted for covariates, by {method['method']}.")
+    return list(dict.fromkeys(found))
+
+
+def _checks(experiment: Experiment) -> list[str]:
+    found = [
+        f"{word} {row['check_name']}{'' if row['subject'] == ALL else ', ' + short(row['subject'])}: {row['message']}"
+        for status, word in (("fail", "FAILED"), ("warn", "Warning from"))
+        for row in experiment.checks_that(status)
+    ]
+    return found or [f"{wording.trust(experiment)}."]

@@ -1,0 +1,1 @@
+"""One table analysed on its own: the same dbt models, run in a small project on embedded DuckDB."""

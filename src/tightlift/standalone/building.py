@@ -1,0 +1,87 @@
+"""Running dbt in a process of its own, and reading what it built.
+
+dbt keeps flags, adapters and loggers in globals, so running it here would disturb a notebook or the next call.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from tqdm import tqdm
+
+from tightlift.errors import TightliftError
+from tightlift.report.reading import Row, Tables, read_tables
+
+DBT = [sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli()"]
+QUIETLY = [
+    "--log-format",
+    "json",
+    "--log-level-file",
+    "none",
+    "--no-use-colors",
+    "--no-write-json",
+    "--no-partial-parse",
+]
+BAR = "{desc} {percentage:3.0f}% |{bar:30}| {elapsed}"
+
+
+def run_dbt(
+    project: Path, arguments: Sequence[str], shows_progress: bool, environment: Mapping[str, str] | None = None
+) -> None:
+    """Progress shows only on a terminal. A failure is raised with dbt's own message."""
+    # The user's own dbt settings are for other projects. The child must import the same tightlift as this process.
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
+    own = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path))), "PYTHONUTF8": "1"}
+    with (
+        tqdm(desc="Analysing", total=1, bar_format=BAR, leave=False, disable=None if shows_progress else True) as bar,
+        subprocess.Popen(
+            [*DBT, *arguments, *QUIETLY],
+            cwd=project,
+            env=inherited | own | {"DBT_PROFILES_DIR": ".", "DO_NOT_TRACK": "1", **(environment or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+    ):
+        try:
+            errors = list(_errors(process.stdout or [], bar))
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        raise TightliftError("\n".join(errors) or f"dbt stopped with the code {process.returncode}, and no message.")
+
+
+def _errors(lines: Any, bar: Any) -> Iterator[str]:
+    for line in lines:
+        try:
+            event = json.loads(line)
+            info, data = event["info"], event["data"]
+        except (ValueError, KeyError, TypeError):
+            yield line.rstrip()  # Python itself wrote this.
+            continue
+        if info["name"] == "LogStartLine":
+            bar.total = data["total"]
+            bar.update()
+        elif info["name"] in ("RunResultError", "MainEncounteredError", "RunResultFailure"):
+            ours = re.search(r"tightlift: (.*)", info["msg"])
+            yield ours[1] if ours else info["msg"].strip()
+
+
+def read_for_report(database: duckdb.DuckDBPyConnection) -> Tables:
+    def select(sql: str) -> list[Row]:
+        found = database.execute(re.sub(r"\{(tightlift__\w+)\}", r"\1", sql))
+        names = [column[0] for column in found.description]
+        return [dict(zip(names, row, strict=True)) for row in found.fetchall()]
+
+    return read_tables(select)

@@ -1,0 +1,67 @@
+"""The dbt project that holds one table. It is an ordinary one, so that a user can keep it and add to it."""
+
+from __future__ import annotations
+
+import csv
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import yaml
+
+from tightlift import dbt_half
+from tightlift.standalone.request import Prepared
+
+WAREHOUSE = "warehouse.duckdb"
+EXPERIMENTS = "experiments"
+
+
+def model_name(title: str) -> str:
+    """It also names the experiment. With no double underscore, it cannot be the name of one of the package's models."""
+    letters = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^a-z0-9]+", "_", letters.lower()).strip("_")[:60]
+    return name if name not in ("", EXPERIMENTS) else "experiment"
+
+
+def write_project(folder: Path, name: str, prepared: Prepared) -> None:
+    for part in ("data", "models"):
+        (folder / part).mkdir(parents=True)
+    dbt_half.install(folder)
+    _write_units(folder / f"data/{name}.parquet", prepared.units)
+    # This is a table, because a view's relative path would not be found from any other folder.
+    model = f"{{{{ config(materialized='table') }}}}\n\nselect * from read_parquet('data/{name}.parquet')\n"
+    (folder / f"models/{name}.sql").write_text(model)
+
+    settings = {"assignments": {"model": name} | prepared.assignments, "metrics": prepared.metrics} | prepared.settings
+    project: dict[str, Any] = {
+        "name": "analysis",
+        "profile": "analysis",
+        "flags": {"send_anonymous_usage_stats": False} | dbt_half.QUIET_FLAGS,
+    }
+    if prepared.allocation:
+        settings["experiments"] = EXPERIMENTS
+        project["seeds"] = {"analysis": {EXPERIMENTS: dbt_half.seed_config("text", ["experiment_id", "allocation"])}}
+        (folder / "seeds").mkdir()
+        with (folder / f"seeds/{EXPERIMENTS}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([["experiment_id", "allocation"], [name, prepared.allocation]])
+    files = {
+        "dbt_project.yml": project | {"vars": {f"tightlift__{key}": value for key, value in settings.items()}},
+        "packages.yml": {"packages": [dbt_half.package_entry(folder)]},
+        "profiles.yml": {"analysis": {"target": "dev", "outputs": {"dev": {"type": "duckdb", "path": WAREHOUSE}}}},
+    }
+    for file_name, content in files.items():
+        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+        (folder / file_name).write_text(text, encoding="utf-8")
+
+
+def _write_units(path: Path, units: pd.DataFrame) -> None:
+    """The types are stated, since DuckDB would guess that of a column that starts with empty cells."""
+    columns = [
+        f"""#{place}::{"double" if kind.kind == "f" else "varchar"} as "{name.replace('"', '""')}\""""
+        for place, (name, kind) in enumerate(units.dtypes.items(), 1)
+    ]
+    with duckdb.connect() as database:
+        database.from_df(units).project(", ".join(columns)).write_parquet(str(path))
