@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "774a75a10e56",
+        "revision": "fe66e31586e2",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

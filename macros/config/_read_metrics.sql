@@ -27,7 +27,7 @@
     {% for name, spec in given.items() %}
         {% set key = 'tightlift__metrics.' ~ name %}
         {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}
-        {% do tightlift._one_of(key ~ '.type', metric.type, types, 'type') %}
+        {% do tightlift._require_type(key ~ '.type', metric.type, types) %}
         {% do tightlift._one_of(key ~ '.better', metric.better, ['higher', 'lower']) %}
         {% for each in spec if each not in types[metric.type].takes + ['type', 'better', 'description', 'role', 'margin', 'label', 'format'] %}
             {% do tightlift._refuse(
@@ -55,6 +55,17 @@
         {% do metric.update({'decompose': tightlift._read_decomposition(metric, metrics)}) %}
     {% endfor %}
     {{ return(metrics) }}
+{% endmacro %}
+
+
+{#- The nearest spelling would mislead those who look for a mean, which goes by another name here. -#}
+{% macro _require_type(key, given, types) %}
+    {% if given is string and given in types %} {{ return('') }} {% endif %}
+    {% set starts_alike = modules.re.search(' ' ~ modules.re.escape((given | string | lower)[:2]), ' ' ~ types | join(' ')) %}
+    {% do tightlift._refuse(
+        key, "is '" ~ given ~ "', which is no known type. " ~ (tightlift._nearest(given, types) ~ ' ' if starts_alike)
+        ~ 'The types are ' ~ types | join(', ') ~ '. `sum` gives the mean per unit, and `ratio` a mean per event.'
+    ) %}
 {% endmacro %}
 
 

@@ -60,7 +60,7 @@
     {% set found = tightlift._columns_named(table, name) %}
     {% if found | length != 1 %}
         {% do tightlift._refuse(
-            key, "names '" ~ name ~ "', which is no column of " ~ table.relation ~ '. ' ~ tightlift._nearest(name, table.kinds)
+            key, "names '" ~ name ~ "', which is no column of " ~ table.relation ~ '. ' ~ tightlift._column_advice(name, table.kinds | list)
         ) %}
     {% endif %}
 
@@ -69,7 +69,8 @@
     {#- A seed's empty column has an arbitrary type, which is no mistake. -#}
     {% if tightlift.may_have_rows(table.relation, column.sql ~ ' is not null') %}
         {% do tightlift._refuse(
-            key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ' ~ column.kind ~ ' values. Cast it in ' ~ table.relation ~ '.'
+            key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ' ~ column.kind ~ ' values'
+            ~ (tightlift._number_advice(table, column) if column.kind == 'text' and 'float' in kinds else '. Cast it in ' ~ table.relation ~ '.')
         ) %}
     {% endif %}
     {{ return(dict(column, kind='empty')) }}

@@ -62,9 +62,10 @@
 {#- A `+materialized` over all models in the user's project would otherwise take the place of the package's own. -#}
 {% macro materialize_as(name) %}
     {% do config(materialized=name) %}
-    {% if execute and model.config.materialized != name %}
+    {% set given = model.config.materialized if execute else model.config.enabled and tightlift._imposed_materialization() %}
+    {% if given and given != name %}
         {% do tightlift._refuse(
-            model.name, "holds history or is built in batches, but dbt_project.yml makes it a " ~ model.config.materialized
+            model.name, "holds history or is built in batches, but dbt_project.yml makes it a " ~ given
             ~ ". Move that +materialized under your own project's name."
         ) %}
     {% endif %}

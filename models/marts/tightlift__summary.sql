@@ -1,3 +1,6 @@
+{#- Where tests run, the shipped test does this. -#}
+{% do tightlift.log_failed_checks(ref('tightlift__diagnostics'), ['run']) %}
+
 with headlines as (
     select * from {{ ref('tightlift__results') }}
     where is_headline and segment = '(all)'

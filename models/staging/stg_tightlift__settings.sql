@@ -1,5 +1,7 @@
-{% set digest = tightlift.settings_digest(tightlift.settings()) %}
+{% set settings = tightlift.settings() %}
+{% set digest = tightlift.settings_digest(settings) %}
 {{ config(meta={'vars': digest}) }}
+{% do tightlift.advise_on_vars(settings) %}
 
 -- Python models cannot read vars, so the checked settings travel through this table.
 select

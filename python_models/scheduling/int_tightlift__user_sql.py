@@ -1,14 +1,23 @@
 from typing import Any
 
-# This is the first Python model to run, so it explains a pip package that is missing or too old.
-try:
-    from tightlift.project.inputs import Project
-    from tightlift.tables.user_sql import user_sql
-except ModuleNotFoundError as error:
-    raise RuntimeError(
-        f"Cannot import {error.name}. Install tightlift's pip package from the revision that packages.yml names."
-    ) from None
+
+class SetUpError(Exception):
+    """This is the first Python model to run, so it explains a faulty set-up. A traceback would bury the sentence."""
+
+    __traceback__ = None
 
 
 def model(dbt: Any, session: Any) -> Any:
-    return user_sql(Project(session, settings=dbt.ref("stg_tightlift__settings")))
+    settings = dbt.ref("stg_tightlift__settings")
+    try:
+        from tightlift.errors import TightliftError
+        from tightlift.project.inputs import Project
+        from tightlift.tables.user_sql import user_sql
+    except ModuleNotFoundError as error:
+        raise SetUpError(
+            f"Cannot import {error.name}: install tightlift's pip package from the revision that packages.yml names."
+        ) from None
+    try:
+        return user_sql(Project(session, settings=settings))
+    except TightliftError as error:
+        raise SetUpError(str(error)) from None

@@ -36,6 +36,6 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise TightliftError(
-            f"{purpose} needs {error.name or module}, which is not installed. "
-            f"Install tightlift's pip package again with the extra [{extra}]."
+            f"{purpose} needs {error.name or module}, which is not installed: "
+            f"install tightlift's pip package again with the extra [{extra}]."
         ) from error

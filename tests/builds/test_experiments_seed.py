@@ -46,6 +46,7 @@ def built(new_project):
     }
     project = new_project(settings, {"exposures": exposures}, {"seeds": seeds})
     lines = [HEADERS, *SAME.values(), ",,,,,,,", "sparse,,,,,,,", *(line for line, _ in FAULTY.values())]
+    lines.append("Total,,,,20000,0.4,,")
     project.write("seeds/experiments.csv", "\r\n".join(lines))
     return project.build().tables()
 
@@ -70,3 +71,8 @@ def test_a_faulty_cell_fails_its_experiment_alone_and_is_quoted(built, name):
     assert set(built.rows("results", name).verdict) <= {"invalid"}
     assert built.one("summary", name).verdict == "invalid"
     assert built.one("summary", "clean").failed_checks == 0
+
+
+def test_a_row_of_totals_is_a_warning_and_no_experiment(built):
+    assert "'Total'" in built.check("clean", "experiments_table", status="warn").message
+    assert built.rows("summary", "Total").empty

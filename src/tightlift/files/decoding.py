@@ -53,9 +53,12 @@ def _marked(data: bytes) -> str | None:
 
 def _is_mostly_utf8(data: bytes) -> bool:
     """Any code page would then spell the same label in two ways."""
-    text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    return len(re.findall(r"[^\x00-\x7f]", text)) - broken > 2 * broken
+    cells = _cells_beyond_ascii(data)
+    return sum("\ufffd" not in cell.decode("utf-8", "replace") for cell in cells) > len(cells) / 4
+
+
+def _cells_beyond_ascii(data: bytes) -> list[bytes]:
+    return [cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()]
 
 
 def _code_page(data: bytes) -> str:
@@ -63,6 +66,6 @@ def _code_page(data: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", data)
     if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 3:
         return "cp1252"
-    words = [word for word in dict.fromkeys(re.split(rb"[,;\t\r\n]", data)) if not word.isascii()]
+    words = list(dict.fromkeys(_cells_beyond_ascii(data)))
     best = from_bytes(b" ".join(words[:WORDS_TO_GUESS_FROM]), cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"

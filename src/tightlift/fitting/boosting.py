@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -42,9 +43,13 @@ def cut_points(values: Array) -> Array:
     return ordered[wide] + OFF_CENTRE * gaps[wide]
 
 
+def import_trainer() -> ModuleType:
+    return import_extra("lightgbm", "train", "prediction: train")
+
+
 def boosted_trees(covariates: Array, outcome: Array, terms: Sequence[Expression]) -> Expression:
     """A prediction of the outcome less its mean, from `terms`, whose training values are `covariates`."""
-    lightgbm = import_extra("lightgbm", "train", "prediction: train")
+    lightgbm = import_trainer()
     cuts = [cut_points(values) for values in covariates.T]
     if not len(cut_points(outcome)) or not any(map(len, cuts)):
         return ZERO

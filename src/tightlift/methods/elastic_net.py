@@ -1,6 +1,7 @@
 """The lasso and the elastic net, solved by scikit-learn from Gram matrices."""
 
 import warnings
+from types import ModuleType
 from functools import partial
 
 import numpy as np
@@ -37,9 +38,13 @@ def elastic_net_path(splits: Splits, cross: Array, l1_ratio: float) -> Path:
     return Path(slopes * unit, np.array(dof), penalties)
 
 
+def import_solver() -> ModuleType:
+    return import_extra("sklearn.linear_model", "lasso", "The method lasso or elastic_net")
+
+
 def _solve(variances: Array, directions: Array, cross: Array, penalties: Array, l1_ratio: float) -> Array:
     """A square root of the Gram matrix stands in for the unit rows: it has the same loss."""
-    linear_model = import_extra("sklearn.linear_model", "lasso", "The method lasso or elastic_net")
+    linear_model = import_solver()
     root = np.sqrt(variances)
     rows = np.asfortranarray(np.sqrt(len(root)) * root[:, None] * directions.T)
     outcome = np.sqrt(len(root)) * np.divide(cross @ directions, root, out=0 * root, where=root > 0)

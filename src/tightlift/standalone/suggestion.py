@@ -13,7 +13,7 @@ from tightlift.files.table import Table, loosely
 from tightlift.report.formats import counted, short
 from tightlift.report.text import aligned
 
-ARM = re.compile(r"variant|variation|^arm|arm$|treat|group|bucket|version|cell|condition|cohort", re.IGNORECASE)
+ARM = re.compile(r"variant|variation|^arm|arm$|treat|group|bucket|(?<!con)version|^cell|condition", re.IGNORECASE)
 ID = re.compile(r"(^|[\W_]|user)id$|^user$|^unit$", re.IGNORECASE)
 BEFORE = re.compile(r"^(pre|prior|before|baseline)[\W_]+|[\W_]+(pre|prior|before|baseline)$", re.IGNORECASE)
 MOST_ARMS, MOST_METRICS = 10, 3

@@ -14,6 +14,7 @@ from tightlift.catalogue.variables import LIMITS
 from tightlift.config.allocation import as_cell
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment, TypedRow, read_experiment
+from tightlift.config.labels import listing, reads_as_total
 from tightlift.config.times import as_typed
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import last_stray_day
@@ -62,6 +63,10 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             typed_id = as_typed(cells["experiment_id"] or NO_ID)
             listed[typed_id.casefold()].append(cells | {"experiment_id": typed_id})
 
+    # A spreadsheet's row of totals is no experiment, unless one was really logged under that name.
+    totals = [key for key in listed if key not in spellings and reads_as_total(key) and _lacks_dates(listed[key])]
+    stray_rows = [str(listed.pop(key)[0]["experiment_id"]) for key in totals] if len(totals) < len(listed) else []
+
     for key in sorted(listed if settings.lists_experiments else spellings) if settings.metrics else []:
         rows = listed.get(key, [])
         experiment_id = spellings.get(key) or str(rows[0]["experiment_id"])
@@ -69,6 +74,11 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         experiment = read_experiment(settings, experiment_id, rows, min(tables, default=None))
         if len(tables) > 1:
             experiment = replace(experiment, found_in=tuple(str(settings.assignment_tables[n].name) for n in tables))
+        if stray_rows:
+            warning = (
+                f"The row {listing(stray_rows)} of the experiments table looks like a total, and is ignored. Delete it."
+            )
+            experiment = replace(experiment, warnings={**experiment.warnings, "(total)": warning})
         if experiment.id == NO_ID:
             filled = [cell for column, cell in rows[0].items() if cell and column != "experiment_id"]
             problem = f"The row with '{as_typed(filled[0])}' has no experiment_id."
@@ -83,6 +93,11 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         yield replace(
             read_experiment(settings, RECENT, table=settings.planning.table), control="control", check_from=first_day
         )
+
+
+def _lacks_dates(rows: list[TypedRow]) -> bool:
+    """An experiment that is called "basket total", and is not yet launched, is told from one by its start date."""
+    return not any(row["start_date"] for row in rows)
 
 
 def _past_limit(project: Project, experiment: Experiment) -> str | None:
