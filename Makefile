@@ -4,10 +4,13 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
+.PHONY: demo showcase generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
 
 demo: $(VENV)/.demo
-	$(BIN)/python -m demo
+	@$(BIN)/python -m demo
+
+showcase: $(VENV)/.demo
+	@$(BIN)/python -m demo --showcase
 
 generate: $(VENV)/.test
 	$(BIN)/python -m tools.generate

@@ -1,18 +1,23 @@
 """`make demo`: simulate the shop, build it with dbt, and print the results beside the true effects."""
 
-import os
-import subprocess
-import sys
-import textwrap
+import argparse
+import shutil
 from pathlib import Path
 
 import duckdb
+import pandas as pd
+import yaml
 
-from demo.shop import DESIGNS, Shop, simulate
+from demo.shop import DESIGNS, EXPERIMENTS, Shop, simulate
+from tightlift.report import formats
+from tightlift.report.output import explaining_errors, html_renderer, replacing, show
+from tightlift.report.text import aligned, wrapped
+from tightlift.standalone.building import build_project, read_for_report
+from tightlift.standalone.project import WAREHOUSE, write_setup
 
-PROJECT = Path(__file__).parent
-BUILD = PROJECT.parent / "build"
-DATABASE, REPORT = BUILD / "demo.duckdb", BUILD / "report.html"
+HERE = Path(__file__).parent
+BUILD = HERE.parent / "build"
+QUICK = ("one_page_checkout", "button_colour", "signup_popup", "search_redirect", "landing_page")
 
 RESULTS = """
     select experiment_id, variant, method, is_headline, lift, decisive_lift_low, decisive_lift_high,
@@ -24,48 +29,67 @@ RESULTS = """
 DECISIONS = "select experiment_id, variant, decision, reason from tightlift__decisions order by variant"
 
 
-def run(program: str, *arguments: str) -> None:
-    settings = {"DBT_PROFILES_DIR": str(PROJECT.parent / "profiles"), "TIGHTLIFT_DUCKDB": str(DATABASE)}
-    environment = os.environ | settings | {"TIGHTLIFT_TARGET": "duckdb", "TIGHTLIFT_SCHEMA": "main"}
-    subprocess.run([Path(sys.executable).with_name(program), *arguments], cwd=PROJECT, env=environment, check=True)
+def write_project(folder: Path, is_showcase: bool) -> Shop:
+    project = yaml.safe_load((HERE / "dbt_project.yml").read_text())
+    shop = simulate(only=None if is_showcase else QUICK)
+    tables = dict(shop.tables)
+    if not is_showcase:
+        changed = project["vars"] | yaml.safe_load((HERE / "quick.yml").read_text())
+        project["vars"] = {name: value for name, value in changed.items() if value is not None}
+        del project["seeds"], project["vars"]["tightlift__facts"]["features_used"]
+        listed = pd.read_csv(EXPERIMENTS, dtype=object).drop(columns=["metrics", "methods"])
+        tables["experiments"] = listed[listed.experiment_id.isin(QUICK)]
+
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(HERE / "models", folder / "models")
+    write_setup(folder, project)
+    with duckdb.connect(folder / WAREHOUSE) as database:
+        for name, table in tables.items():
+            database.from_df(table).create(name)
+    return shop
 
 
-def show(shop: Shop) -> None:
-    with duckdb.connect(DATABASE, read_only=True) as database:
-        rows, decisions = (database.execute(query).fetchall() for query in (RESULTS, DECISIONS))
+def findings(database: duckdb.DuckDBPyConnection, shop: Shop) -> str:
+    rows, decisions = (database.execute(query).fetchall() for query in (RESULTS, DECISIONS))
 
-    def table(title: str, shown: list[tuple]) -> None:
-        print(f"\n{title}\n")
-        headers = f"{'experiment':18} {'arm':10} {'method':18} {'true':>7} {'lift':>7}  {'95% interval':18}"
-        print(f"{headers} {'variance':>8}  verdict")
+    def table(shown: list[tuple]) -> str:
+        lines = [["experiment", "arm", "method", "true", "lift", "95% interval", "variance", "verdict"]]
         for experiment, arm, method, _, lift, low, high, reduction, verdict in shown:
-            interval = f"{low:+.1%} to {high:+.1%}"
-            truth = shop.true_lifts[experiment, arm]
-            estimate = f"{truth:+7.1%} {lift:+7.1%}  {interval:18} {0 - reduction:+8.0%}"
-            print(f"{experiment:18} {arm:10} {method:18} {estimate}  {verdict}")
+            lifts = [formats.lift(each) for each in (shop.true_lifts[experiment, arm], lift, low, high)]
+            interval, variance = " to ".join(lifts[2:]), formats.share(-reduction)
+            lines.append([experiment, arm, method, *lifts[:2], interval, variance, verdict])
+        return aligned(lines, to_the_right=(3, 4, 6))
 
     by_experiment = [row for name in DESIGNS for row in rows if row[0] == name]
-    table("Every method on one experiment's revenue", [row for row in rows if row[0] == "one_page_checkout"])
-    table("Revenue in each experiment", [row for row in by_experiment if row[3] or row[2].startswith("trigger")])
-    print("\nIntervals are those that decide under hybrid inference, but for the posterior one of ana_bayes.")
-    print("\nDecisions\n")
-    for experiment, arm, decision, reason in (row for name in DESIGNS for row in decisions if row[0] == name):
-        print(textwrap.fill(f"{experiment:18} {arm:10} {decision:9} {reason}", 110, subsequent_indent=" " * 40))
-    print("\nsearch_redirect is invalid on purpose: its split is broken.")
-    print(f"Tables: {DATABASE}\nReport: {REPORT}")
+    decided = [row for name in DESIGNS for row in decisions if row[0] == name]
+    return "\n\n".join(
+        [
+            "Each method on one experiment's revenue",
+            table([row for row in rows if row[0] == "one_page_checkout"]),
+            "Revenue in each experiment",
+            table([row for row in by_experiment if row[3] or row[2].startswith("trigger")]),
+            "Decisions",
+            "\n".join(wrapped(f"{name}, {arm}: {decision}. {reason}") for name, arm, decision, reason in decided),
+            "search_redirect is invalid on purpose: its split is broken.",
+        ]
+    )
 
 
-def main() -> None:
-    shop = simulate()
-    BUILD.mkdir(exist_ok=True)
-    DATABASE.unlink(missing_ok=True)
-    with duckdb.connect(DATABASE) as database:
-        for name, table in shop.tables.items():
-            database.from_df(table).create(name)
-    run("dbt", "deps")
-    run("dbt", "build")
-    run("tightlift", "report", "--output", str(REPORT))
-    show(shop)
+def main(arguments: list[str] | None = None, build: Path = BUILD) -> None:
+    parser = argparse.ArgumentParser(prog="python -m demo", description=__doc__)
+    parser.add_argument("--showcase", action="store_true", help="every method, and forty past experiments")
+    is_showcase = parser.parse_args(arguments).showcase
+    project, report = build / "demo", build / "report.html"
+    with explaining_errors("demo"):
+        show("Simulating a shop whose experiments have known effects, and building it with dbt.")
+        shop = write_project(project, is_showcase)
+        build_project(project, shows_progress=True)
+        with duckdb.connect(project / WAREHOUSE, read_only=True) as database, replacing(report) as file:
+            show(f"\n{findings(database, shop)}\n")
+            file.write(html_renderer()(read_for_report(database)))
+    show(f"The dbt project: {project}\nThe report: {report}")
+    if not is_showcase:
+        show("`make showcase` adds every method, triggers and forty past experiments, and takes a few times as long.")
 
 
 if __name__ == "__main__":

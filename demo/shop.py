@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -44,7 +45,8 @@ class Shop:
     true_lifts: dict[tuple[str, str], float]  # of revenue, by experiment and arm
 
 
-def simulate(seed: int = 0) -> Shop:
+def simulate(seed: int = 0, only: Collection[str] | None = None) -> Shop:
+    """An experiment has the same users whichever others are left out."""
     random = np.random.default_rng(seed)
     parts, true_lifts = defaultdict(list), {}
     with EXPERIMENTS.open() as listed:
@@ -53,7 +55,10 @@ def simulate(seed: int = 0) -> Shop:
         past_effects = {"treatment": (float(np.exp(random.normal(0, 0.35))), float(random.normal(1, 0.01)))}
         design = DESIGNS.get(row["experiment_id"]) or Design(2_000, past_effects)
         run = _Run(random, row, design, first_id=number * 100_000)
-        for name, table in run.tables().items():
+        tables = run.tables()
+        if only is not None and run.name not in only:
+            continue
+        for name, table in tables.items():
             parts[name].append(table)
         true_lifts |= {(row["experiment_id"], arm): run.true_lift(arm) for arm in design.effects}
     return Shop({name: pd.concat(own, ignore_index=True) for name, own in parts.items()}, true_lifts)

@@ -10,3 +10,4 @@ sources:
       - name: features_used
       - name: visits
       - name: logins
+      - name: experiments

@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "fe66e31586e2",
+        "revision": "97aab5195f3d",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

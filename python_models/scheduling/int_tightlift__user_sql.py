@@ -18,6 +18,7 @@ def model(dbt: Any, session: Any) -> Any:
             f"Cannot import {error.name}: install tightlift's pip package from the revision that packages.yml names."
         ) from None
     try:
-        return user_sql(Project(session, settings=settings))
+        tried = user_sql(Project(session, settings=settings))
     except TightliftError as error:
         raise SetUpError(str(error)) from None
+    return tried

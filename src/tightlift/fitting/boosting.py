@@ -1,8 +1,8 @@
 """Small LightGBM models as formulas, the same whatever the rows' order and the columns' last digits."""
 
 from collections.abc import Sequence
-from typing import Any
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 

@@ -1,8 +1,8 @@
 """The lasso and the elastic net, solved by scikit-learn from Gram matrices."""
 
 import warnings
-from types import ModuleType
 from functools import partial
+from types import ModuleType
 
 import numpy as np
 

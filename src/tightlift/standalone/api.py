@@ -20,7 +20,7 @@ from tightlift.files.reading import read_file
 from tightlift.files.table import Table
 from tightlift.report.reading import Tables
 from tightlift.report.text import as_html, as_text, wrapped
-from tightlift.standalone.building import read_for_report, run_dbt
+from tightlift.standalone.building import build_project, read_for_report
 from tightlift.standalone.project import WAREHOUSE, model_name, write_project
 from tightlift.standalone.request import Request, prepare
 
@@ -129,7 +129,7 @@ def analyse_table(
     prepared = prepare(table, request, keeps_all_columns=keep is not None)
     with _folder(keep) as folder:
         write_project(folder, model_name(title), prepared)
-        run_dbt(folder, ["build"], shows_progress)
+        build_project(folder, shows_progress)
         with duckdb.connect(folder / WAREHOUSE, read_only=True) as database:
             frames = {
                 name: database.execute(f"select * from tightlift__{name} order by {order}").df()

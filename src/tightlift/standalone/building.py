@@ -10,7 +10,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +33,7 @@ QUIETLY = [
 BAR = "{desc} {percentage:3.0f}% |{bar:30}| {elapsed}"
 
 
-def run_dbt(
-    project: Path, arguments: Sequence[str], shows_progress: bool, environment: Mapping[str, str] | None = None
-) -> None:
+def build_project(project: Path, shows_progress: bool) -> None:
     """Progress shows only on a terminal. A failure is raised with dbt's own message."""
     # The user's own dbt settings are for other projects. The child must import the same tightlift as this process.
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
@@ -43,9 +41,9 @@ def run_dbt(
     with (
         tqdm(desc="Analysing", total=1, bar_format=BAR, leave=False, disable=None if shows_progress else True) as bar,
         subprocess.Popen(
-            [*DBT, *arguments, *QUIETLY],
+            [*DBT, "build", *QUIETLY],
             cwd=project,
-            env=inherited | own | {"DBT_PROFILES_DIR": ".", "DO_NOT_TRACK": "1", **(environment or {})},
+            env=inherited | own | {"DBT_PROFILES_DIR": ".", "DO_NOT_TRACK": "1"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -29,7 +29,6 @@ def model_name(title: str) -> str:
 def write_project(folder: Path, name: str, prepared: Prepared) -> None:
     for part in ("data", "models"):
         (folder / part).mkdir(parents=True)
-    dbt_half.install(folder)
     _write_units(folder / f"data/{name}.parquet", prepared.units)
     # This is a table, because a view's relative path would not be found from any other folder.
     model = f"{{{{ config(materialized='table') }}}}\n\nselect * from read_parquet('data/{name}.parquet')\n"
@@ -47,10 +46,17 @@ def write_project(folder: Path, name: str, prepared: Prepared) -> None:
         (folder / "seeds").mkdir()
         with (folder / f"seeds/{EXPERIMENTS}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([["experiment_id", "allocation"], [name, prepared.allocation]])
+    write_setup(folder, project | {"vars": {f"tightlift__{key}": value for key, value in settings.items()}})
+
+
+def write_setup(folder: Path, project: dict[str, Any]) -> None:
+    """Writes dbt_project.yml, with a profile on DuckDB and the package already installed."""
+    dbt_half.install(folder)
+    profile = {"target": "dev", "outputs": {"dev": {"type": "duckdb", "path": WAREHOUSE}}}
     files = {
-        "dbt_project.yml": project | {"vars": {f"tightlift__{key}": value for key, value in settings.items()}},
+        "dbt_project.yml": project,
         "packages.yml": {"packages": [dbt_half.package_entry(folder)]},
-        "profiles.yml": {"analysis": {"target": "dev", "outputs": {"dev": {"type": "duckdb", "path": WAREHOUSE}}}},
+        "profiles.yml": {project["profile"]: profile},
     }
     for file_name, content in files.items():
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
