@@ -37,6 +37,8 @@ def write_project(folder: Path, is_showcase: bool) -> Shop:
         changed = project["vars"] | yaml.safe_load((HERE / "quick.yml").read_text())
         project["vars"] = {name: value for name, value in changed.items() if value is not None}
         del project["seeds"], project["vars"]["tightlift__facts"]["features_used"]
+        for table in project["vars"]["tightlift__assignments"]:
+            del table["segments"]
         listed = pd.read_csv(EXPERIMENTS, dtype=object).drop(columns=["metrics", "methods"])
         tables["experiments"] = listed[listed.experiment_id.isin(QUICK)]
 

@@ -1,6 +1,6 @@
 # What `make demo` changes in dbt_project.yml, which `make showcase` builds whole. A null turns a var off.
 tightlift__experiments: {source: [shop, experiments]}
-tightlift__methods: [difference, cuped, lin]
+tightlift__methods: [difference, cuped, ridge]
 tightlift__metrics:
   revenue: {fact: orders, value: amount, role: goal, label: Revenue per user, format: usd}
   orders: {fact: orders, type: count, margin: 0.05, label: Orders per user}

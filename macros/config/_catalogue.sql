@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "97aab5195f3d",
+        "revision": "90f232f3f940",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -1,4 +1,4 @@
-"""As a user gets it: the pip half from a wheel or a git URL, the dbt half from a git URL, and dbt's own command."""
+"""As a user gets it: from a clone, a git URL or a built package, with the README's lines run as they are written."""
 
 import os
 import re
@@ -8,13 +8,21 @@ import sys
 from pathlib import Path
 
 import duckdb
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
 from tests.harness.engines import ROOT
+from tests.harness.project import Tables
 from tests.harness.real_experiments import REAL, assert_as_expected, settings_for
+from tests.harness.semantic_shop import BY_METRICFLOW, CUSTOMERS, write_shop
 
 BIN = Path(sys.executable).parent
+README = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+
+# This keeps pip from the network. It reads "0" as the setting of build isolation, which is then off.
+OFFLINE = {"PIP_NO_DEPS": "1", "PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0", "PIP_NO_COMPILE": "0"}
 
 
 def run(*command, **options):
@@ -45,64 +53,99 @@ def repository(tmp_path_factory):
     return folder
 
 
+def shell(lines, folder, pip_half):
+    """The folder `pip_half` takes precedence over the copy that these tests import, and pip installs into it."""
+    paths = {
+        "PYTHONPATH": str(pip_half),
+        "PIP_TARGET": str(pip_half),
+        "PATH": f"{pip_half}/bin:{BIN}:{os.environ['PATH']}",
+    }
+    environment = os.environ | OFFLINE | paths | {"DBT_SEND_ANONYMOUS_USAGE_STATS": "false"}
+    return run("bash", "-ec", lines, cwd=folder, env=environment)
+
+
 @pytest.fixture(scope="module")
 def installed(repository, tmp_path_factory):
-    """Two folders for PYTHONPATH, which takes precedence over the copy that these tests import."""
+    """The wheel is built from the sdist, so it lacks whatever that does."""
     folder = tmp_path_factory.mktemp("installed")
-    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
-    run(sys.executable, "-m", "pip", "wheel", *offline, "--wheel-dir", folder, repository)
-    for name, source in {"wheel": next(folder.glob("*.whl")), "git": f"git+{repository.as_uri()}"}.items():
-        run(sys.executable, "-m", "pip", "install", *offline, "--target", folder / name, source)
+    run(sys.executable, "-m", "hatchling", "build", "--target", "sdist", "--directory", folder, cwd=repository)
+    shell("pip install *.tar.gz", folder, folder / "wheel")
+    shell(f"pip install git+{repository.as_uri()}", folder, folder / "git")
     return folder
 
 
-@pytest.fixture(scope="module")
-def user(new_project, repository, installed):
-    project = new_project({})
-    (project.folder / "dbt_packages/tightlift").unlink()
-    project.write("packages.yml", yaml.safe_dump({"packages": [{"git": repository.as_uri(), "revision": "main"}]}))
-
-    def command(*arguments, pip_half="wheel", **settings):
-        with project.configured(**settings):
-            environment = os.environ | {"PYTHONPATH": str(installed / pip_half)}
-            return run(BIN / arguments[0], *arguments[1:], cwd=project.folder, env=environment)
-
-    command("dbt", "deps")
-    project.command = command
-    return project
-
-
 @pytest.mark.parametrize("pip_half", ["wheel", "git"])
-def test_the_installed_copy_is_the_one_imported(user, installed, pip_half):
-    found = user.command("python", "-c", "import tightlift; print(tightlift.__file__)", pip_half=pip_half)
-    assert Path(found.strip()).is_relative_to(installed / pip_half)
+def test_the_installed_copy_is_the_one_imported_and_has_both_halves(installed, pip_half):
+    code = "from tightlift import dbt_half, revision; print(dbt_half.folder(), revision.revision())"
+    carried, revision = shell(f"python -c '{code}'", installed, installed / pip_half).split()
+    assert Path(carried).is_relative_to(installed / pip_half)
+    assert f'"{revision}"' in Path(carried, "macros/config/_catalogue.sql").read_text()
 
 
-def test_the_readme_takes_a_csv_to_a_result_and_a_report(repository, installed, tmp_path):
-    readme, folder = (ROOT / "README.md").read_text(), tmp_path / "mine"
-    (folder / "seeds").mkdir(parents=True)
+def test_the_readme_takes_a_file_to_what_it_says_is_printed(repository, tmp_path):
+    random, arms = np.random.RandomState(0), ["old", "new"] * 2000
+    before = random.gamma(2, 10, len(arms))
+    spend = before * random.gamma(8, 1 / 8, len(arms)) * np.tile([1, 1.06], 2000)
+    table = {"arm": arms, "spend": spend, "spend_before": before, "visits": random.poisson(3, len(arms))}
+    pd.DataFrame(table).round(2).to_csv(tmp_path / "test.csv", index=False)
     (tmp_path / "tightlift").symlink_to(repository)
-    rows = [f"{'control' if n % 2 else 'email'},{n % 7 + n % 3 + (0 if n % 2 else 2)},{n % 7}" for n in range(400)]
-    (folder / "seeds/my_test.csv").write_text("\n".join(["arm,spend,spend_before", *rows]))
-    files = dict(re.findall(r"```yaml\n# (\S+)\n(.*?)```", readme, re.DOTALL))
-    assert sum(len(text.splitlines()) for text in files.values()) <= 15
-    for name, text in files.items():
-        (folder / name).write_text(text)
 
-    environment = os.environ | {
-        "PYTHONPATH": str(installed / "git"),
-        "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
-    }
-    for program, *arguments in map(str.split, re.findall(r"^(?:dbt|tightlift) .*", readme, re.MULTILINE)):
-        run(BIN / program, *arguments, cwd=folder, env=environment)
-    assert "my_test" in (folder / "report.html").read_text()
-    with duckdb.connect(folder / "warehouse.duckdb") as warehouse:
-        assert warehouse.sql("select verdict from tightlift__summary").fetchall() == [("better",)]
-        assert not [name for (name,) in warehouse.sql("show tables").fetchall() if "demo" in name]
+    (_, lines), (_, printed) = README[:2]
+    assert shell(lines, tmp_path, tmp_path / "site").endswith(printed)
+    assert {path.name for path in tmp_path.iterdir()} == {"test.csv", "tightlift", "site"}
 
 
-@pytest.mark.parametrize("name", REAL)
-def test_real_experiment(user, shared_data, name):
+@pytest.fixture(scope="module")
+def shop(installed, tmp_path_factory):
+    folder = write_shop(tmp_path_factory.mktemp("shop") / "shop")
+    (lines,) = [lines for _, lines in README if lines.startswith("tightlift init")]
+    return folder, shell(lines, folder, installed / "git")
+
+
+def test_the_readme_takes_a_dbt_project_to_results_with_no_warning(shop, repository):
+    folder, printed = shop
+    assert "WARN=0 ERROR=0" in printed
+    assert not re.search(r"WARNING|[Dd]eprecat", printed)
+    assert re.search(r"Revenue +one_page +186.1 +184.3 .* inconclusive", printed)
+    assert re.findall(r"^  (\w+) (?:is|takes|filters) ", printed, re.MULTILINE)[:4] == [
+        *("top_amount", "lifetime_spend", "uk_revenue", "net_revenue")
+    ]
+    entry = {"git": repository.as_uri(), "revision": run("git", "rev-parse", "HEAD", cwd=repository).strip()}
+    assert yaml.safe_load((folder / "packages.yml").read_text()) == {"packages": [entry]}
+    with duckdb.connect(folder / "shop.duckdb") as warehouse:
+        beside_the_shop = [name for (name,) in warehouse.sql("show tables").fetchall() if "tightlift" in name]
+    assert "tightlift__diagnostics" in beside_the_shop
+    assert all(name.startswith("tightlift__") for name in beside_the_shop)
+
+
+def test_the_semantic_layer_gives_the_values_that_metricflow_does(shop):
+    with duckdb.connect(shop[0] / "shop.duckdb") as warehouse:
+        means = warehouse.sql("from tightlift__results where method = 'difference'").df().set_index("metric")
+    for name, (is_total, *expected) in BY_METRICFLOW.items():
+        found = means.loc[name, ["mean_control", "mean_treatment"]] * (CUSTOMERS / 2 if is_total else 1)
+        assert list(found) == pytest.approx(expected, rel=1e-12), name
+
+
+def test_analyse_on_hillstroms_file(installed, shared_data, tmp_path):
+    covariates = ("recency", "history", "mens", "womens", "newbie", "zip_code", "channel")
+    shell(
+        f"tightlift analyse {shared_data}/hillstrom.csv --variant segment --control 'No E-Mail' --pre spend=history "
+        f"--metric spend --metric visit --metric conversion --covariate {' --covariate '.join(covariates)} "
+        "--output results.csv --report report.html",
+        tmp_path,
+        installed / "wheel",
+    )
+    assert_as_expected("hillstrom", Tables(results=pd.read_csv(tmp_path / "results.csv")), shared_data)
+    assert "Mens E-Mail" in (tmp_path / "report.html").read_text()
+
+
+@pytest.fixture(scope="module")
+def user(new_project):
+    return new_project({})
+
+
+@pytest.mark.parametrize("name", [name for name in REAL if "triggers" in REAL[name]])
+def test_real_experiment_with_a_trigger(user, shared_data, name):
     user.write(f"models/{name}.sql", f"select * from read_csv('{shared_data / name}.csv', nullstr = ['', 'NA'])")
-    user.command("dbt", "build", "--select", "+tag:tightlift", **settings_for(name, {"model": name}))
+    user.build("--select", "+tag:tightlift", **settings_for(name, {"model": name}))
     assert_as_expected(name, user.tables(), shared_data)

@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+import sys
 
 import pandas as pd
 import pytest
@@ -16,6 +17,7 @@ SETTINGS = {
     "metrics": {"revenue": {"fact": "orders", "value": "amount"}},
 }
 UNITS = pd.DataFrame({"id": [1], "arm": ["control"], "seen": pd.to_datetime(["2026-03-01"]), "amount": [1.0]})
+UNITS = UNITS.assign(**{"typed": "1,084.26", "tax;cost": "1;2"})
 
 MISTAKES = [
     ("assignments.varient", "arm", "assignments.varient is not a known key. Did you mean 'variant'?"),
@@ -28,6 +30,12 @@ MISTAKES = [
         "metrics.revenue.fact is 'order', which is no known fact. Did you mean 'orders'?",
     ),
     ("metrics.revenue.type", "summ", "Did you mean 'sum'?"),
+    (
+        "metrics.revenue.type",
+        "mean",
+        "no known type. The types are sum, count, count_distinct, conversion, retention, funnel, ratio, quantile. "
+        "`sum` gives the mean per unit",
+    ),
     (
         "metrics.revenue.cap",
         {"percentile": 99},
@@ -61,6 +69,10 @@ def project(new_project):
     return project
 
 
+def log_of(project):
+    return (project.folder / "logs/dbt.log").read_text()
+
+
 def changed(path, value):
     settings = holder = copy.deepcopy(SETTINGS)
     *parents, last = path.split(".")
@@ -87,6 +99,8 @@ def test_a_mistake_stops_dbt_before_it_runs_anything(project):
     [
         ("amont", "names 'amont', which is no column of .* Did you mean 'amount'"),
         ("seen", "must be numeric or boolean"),
+        ("typed", "holds text values, such as '1,084.26'. In a seed, write plain numbers"),
+        ("cost", 'Its headers were read as one. If it is a seed, give it `.delimiter: ";"`'),
     ],
 )
 def test_a_mistaken_column(project, column, message):
@@ -95,7 +109,8 @@ def test_a_mistaken_column(project, column, message):
 
 
 def test_the_shipped_tests_can_fail(project):
-    project.build(severity="error", as_of="2026-03-01")
+    project.build(severity="error", as_of="2026-03-01", alhpa=0.01)
+    assert "tightlift__alhpa is not a known var, and is ignored. Did you mean 'tightlift__alpha'?" in log_of(project)
     table = f"{project.schema}.tightlift__diagnostics"
     project.engine.execute(f"update {table} set status = 'fail' where check_name = 'sample_ratio'")
     project.engine.execute(f"alter table {table} alter value type real")
@@ -103,3 +118,38 @@ def test_the_shipped_tests_can_fail(project):
         project.dbt("test", severity="error", as_of="2026-03-01")
     assert "tightlift_experiments_pass_their_checks" in str(failure.value)
     assert "columns_hold_tightlift__diagnostics" in str(failure.value)
+    (message,) = project.read("tightlift__diagnostics", "check_name = 'sample_ratio'").message
+    assert f"units fails the check sample_ratio. {message}" in log_of(project)
+
+
+def test_a_missing_half_or_extra_is_one_sentence_before_any_work(project, monkeypatch):
+    first = ("--select", "+stg_tightlift__exposures")
+    for module, sentence in [("sklearn.linear_model", r"the extra \[lasso\]"), ("tightlift.errors", "pip package")]:
+        monkeypatch.setitem(sys.modules, module, None)
+        with pytest.raises(BuildFailed, match=rf"(?s)int_tightlift__user_sql.*{sentence}") as failure:
+            project.build(*first, methods=["lasso"])
+        assert "Traceback" not in str(failure.value)
+
+
+@pytest.fixture(scope="module")
+def bare(new_project):
+    return new_project({})
+
+
+@pytest.mark.parametrize(
+    ("config", "advice"),
+    [
+        ({}, "nothing is analysed until tightlift__assignments and tightlift__metrics are set, directly under `vars:`"),
+        ({"vars": {"user": {"tightlift__alpha": 0.1}}}, "Move tightlift__alpha directly under `vars:`"),
+    ],
+)
+def test_vars_that_are_missing_or_out_of_reach(bare, config, advice):
+    bare.config = config
+    bare.dbt("run", "--select", "stg_tightlift__settings")
+    assert log_of(bare).count(advice) == 1
+
+
+def test_a_materialization_over_every_package_is_refused_at_parse_time(bare):
+    bare.config = {"models": {"+materialized": "table"}}
+    with pytest.raises(BuildFailed, match=r"makes it a table\. Move that \+materialized under your own"):
+        bare.dbt("parse")

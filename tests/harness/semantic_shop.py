@@ -8,6 +8,24 @@ from tests.harness.engines import ROOT
 
 CUSTOMERS = 400
 
+# Whether each metric is a total, and its value in each arm. They are from MetricFlow 0.213 on this project, by
+#   mf query --metrics NAME --where "{{ Entity('customer') }} % 2 = 0"
+# and likewise for 1. For products, they are the sums of `--group-by customer`.
+BY_METRICFLOW = {
+    "revenue": (True, 37227.5, 36858.0),
+    "order_count": (True, 759, 741),
+    "coupons": (True, 215, 214),
+    "buyers": (True, 157, 149),
+    "products": (True, 631, 606),
+    "gifts": (True, 63, 53),
+    "refunded": (True, 6821.25, 7832.25),
+    "large_paid_revenue": (True, 18960.25, 17963.5),
+    "early_orders": (True, 458, 443),
+    "mean_amount": (False, 49.04808959156785, 49.74089068825911),
+    "revenue_per_buyer": (False, 237.11783439490446, 247.36912751677852),
+    "paid_share_of_large": (False, 0.5993788819875776, 0.575),
+}
+
 
 def write_shop(folder):
     """The rows come from arithmetic alone, so figures that were computed from them elsewhere stay true."""

@@ -9,7 +9,8 @@ CONTROL = re.compile(
     r"(.*[\W_])?(control|ctrl|baseline|holdout)([\W_].*)?|original|default|old|off|false|0|a|none|no([\W_].*)?"
 )
 TOTAL = re.compile(
-    r"(.+ )?(sub-?)?totals?|totals? .+|sum|average|mean|gesamt(ergebnis|summe)?|summe|totaa?le?|итого|合计|合計|总计|総計"
+    r"(.+ )?(sub-?)?totals?|totals? .+|sum|average|mean"
+    r"|gesamt(ergebnis|summe)?|summe|totaa?le?|итого|合计|合計|总计|総計"
 )
 
 

@@ -23,7 +23,10 @@ class _Stream:
     """DuckDB would ask pyarrow to convert a frame that it knows. It reads a bare stream by itself."""
 
     def __init__(self, frame: Frame) -> None:
-        self.__arrow_c_stream__ = frame.__arrow_c_stream__
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
 
 
 def read_frame(frame: Frame) -> Table:

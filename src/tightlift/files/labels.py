@@ -53,11 +53,11 @@ def _without_point(label: str) -> str:
 
 
 def arms(table: Table, place: int) -> pd.Series:
-    """Labels that look alike, such as one typed in full-width letters, take their commonest spelling."""
+    """Labels that look alike, such as one typed in full-width letters, take their plainest spelling."""
     column = ids(table.cells[place])
     counts = column.value_counts()
     spellings: dict[str, str] = {}
-    for label in counts.index:
+    for label in sorted(counts.index, key=lambda label: not unicodedata.is_normalized("NFKC", label)):
         spellings.setdefault(unicodedata.normalize("NFKC", label), label)
         if (bare := label.rstrip(".,;")) != label and bare in counts:
             cell = table.cell(place, table.cells[place][column == label].iloc[0])

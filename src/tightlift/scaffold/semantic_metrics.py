@@ -65,7 +65,7 @@ class _Layer:
         if metric["type"] == "simple" and self._measure(metric)[1]["agg"] != "average":
             return facts, {name: self._per_unit(metric, [], facts) | shown}
 
-        ratio, parts = {"type": "ratio"}, {}
+        ratio, parts = {"type": "ratio"}, dict[str, Any]()
         for role, stand_in in (("numerator", "sum"), ("denominator", "count")):
             if metric["type"] == "simple":
                 spec, existing = self._per_unit(metric, [], facts, stand_in), None

@@ -122,7 +122,7 @@ def _on_metrics(relation: Relation, assignments: Mapping[str, Any], measured: Me
         yield f"The first metric, {next(iter(measured.metrics))}, decides until you give another `role: goal`."
     yield "A rise counts as better. Give `better: lower` to each metric that should fall, such as refunds."
     if distinct := [name for name, spec in measured.metrics.items() if spec.get("type") == "count_distinct"]:
-        yield f"Distinct values are counted within each unit, so one that two units share counts twice: {listing(distinct)}."
+        yield f"In {listing(distinct)}, a value counts once for each unit that has it, and not once in all."
     if measured.facts and "timestamp" not in assignments:
         yield f"{relation.label} has no time of exposure, so events count even if they came before it."
     if "experiment" not in assignments:

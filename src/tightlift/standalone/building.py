@@ -20,7 +20,8 @@ from tqdm import tqdm
 from tightlift.errors import TightliftError
 from tightlift.report.reading import Row, Tables, read_tables
 
-DBT = [sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli()"]
+# dbt makes many objects that last as long as it does, so collecting them less often saves time.
+DBT = [sys.executable, "-P", "-c", "import gc; gc.set_threshold(100_000); from dbt.cli.main import cli; cli()"]
 QUIETLY = [
     "--log-format",
     "json",

@@ -1,0 +1,85 @@
+"""What `tightlift analyse` settles before it runs dbt."""
+
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tightlift.files.reading import read_file
+from tightlift.standalone.command import analyse
+from tightlift.standalone.request import Request, prepare
+
+TEXT = "user_id,test group,conversion,spend,spend_before,age,town\n" + "".join(
+    f"{n},{'new page' if n % 2 else 'old'},{n % 3 // 2},£{n * 1.5},{n % 7},{20 + n},{'abc'[n % 3]}\n" for n in range(30)
+)
+WHOLE = "test.csv --variant 'test group' --control old --metric spend"
+
+
+@pytest.fixture(autouse=True)
+def folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tightlift.standalone.api.build_project", lambda *_: pytest.fail("dbt was started"))
+    Path("test.csv").write_text(TEXT)
+
+
+def test_with_only_a_file_it_lists_the_columns_and_suggests_a_command(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        analyse(["test.csv"])
+    lines = capsys.readouterr().out.splitlines()
+    assert ["town", "text", "3", "a,", "b,", "c"] in map(str.split, lines)
+    assert lines[-1].strip() == (
+        "tightlift analyse test.csv --variant 'test group' --control old "
+        "--metric conversion --metric spend --pre spend=spend_before --metric age"
+    )
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("--control baseline", "Give one of these as control: 'new page', 'old'"),
+        ("--pre spend", "METRIC=COLUMN"),
+        ("--pre age=spend_before", "'age' is not one of the metrics"),
+        ("--covariate SPEND", "'SPEND' is a metric"),
+        ("--segment test_group", "holds the arms"),
+        ("--metric town", "row 2, column 'town', has 'a'"),
+        ("--allocation half", "Cannot use the allocation 'half'"),
+        ("--output ./test.csv", "--output would overwrite the file to analyse"),
+        ("--output a.csv --report a.csv", "--report would overwrite the file for --output"),
+        ("--output no/such/folder.csv", "Cannot write no/such/folder.csv"),
+        ("--keep .", "which is not empty"),
+    ],
+)
+def test_a_mistake_is_found_at_once_and_nothing_is_written(more, message, capsys):
+    with pytest.raises(SystemExit, match="1"):
+        analyse(shlex.split(f"{WHOLE} {more}"))
+    assert message in capsys.readouterr().err
+    assert {path.name: path.read_text() for path in Path().iterdir()} == {"test.csv": TEXT}
+
+
+def test_the_vars_that_a_request_becomes():
+    request = Request(
+        variant="test group",
+        control="OLD",
+        metrics=["spend", "conversion"],
+        pre={"Spend": "spend_before"},
+        covariates=["age", "town"],
+        lower_is_better=["conversion"],
+    )
+    prepared = prepare(read_file(Path("test.csv")), request)
+    assert prepared.assignments == {
+        "variant": "test group",
+        "control": "old",
+        "covariates": ["age"],
+        "dimensions": ["town"],
+    }
+    assert prepared.metrics == {
+        "spend": {"value": "spend", "pre": "spend_before", "format": "gbp"},
+        "conversion": {"value": "conversion", "better": "lower", "format": "percent"},
+    }
+
+
+def test_importing_the_package_loads_no_engine():
+    code = "import sys, tightlift; print({'dbt', 'duckdb', 'pandas'} & set(sys.modules), 'analyze' in dir(tightlift))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set() True"
