@@ -141,9 +141,9 @@ def test_mixed_encodings_are_not_read_as_two_towns(read):
 
 
 def test_what_was_left_out_is_told(tmp_path):
-    (path := tmp_path / "test.csv").write_text(f"Spring test\n{TEXT}Total,,1074.76,\n")
+    (path := tmp_path / "test.csv").write_text(f"Spring test\n{TEXT}10,,USD,\nTotal,,1074.76,\n")
     prepare(table := read_file(path, REQUEST.columns), REQUEST)
-    assert table.notes == ["Left out row 1: above the header.", "Left out row 7: totals."]
+    assert table.notes == ["Left out row 1: above the header.", "Left out row 8: totals.", "Left out row 7: no arm."]
 
 
 def test_an_arm_may_be_called_total(read):
@@ -158,6 +158,36 @@ def test_workbooks(read):
         read(workbook(march=ROWS[:3], april=ROWS))
     with pytest.raises(TightliftError, match="row 7, column 'spend', has 'lost'"):
         read(workbook(data=[*ROWS, ["10", "old", "lost"]]))
+
+
+@pytest.mark.parametrize(("stored", "shown"), [("#DIV/0!", "#DIV/0!"), ("", "a formula that was never calculated")])
+def test_a_formula_with_no_number_is_not_an_empty_cell(read, stored, shown):
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(ROWS):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("C2", "=1+1", value=2)
+        sheet.write_formula("C3", "=1/0", value=stored)
+    with pytest.raises(TightliftError, match=f"row 3, column 'spend', has '{shown}'"):
+        read(content.getvalue())
+
+
+def test_a_workbook_that_was_cut_short(read):
+    with pytest.raises(TightliftError, match="Cannot read it as a workbook"):
+        read(workbook(data=ROWS)[:-200])
+
+
+def test_a_covariate_is_numbers_or_categories(read):
+    def towns(*cells):
+        rows = [f"{n},{arm},1,{cell}" for n, (arm, cell) in enumerate(zip(CLEAN["arm"], cells, strict=True))]
+        request = Request(variant="arm", control="old", metrics=["spend"], covariates=["town"])
+        return read("\n".join(["id,arm,spend,town", *rows]), request)["town"]
+
+    assert towns(*"FFFM") == list("FFFM")
+    assert towns("St Mary's", "St Mary\u2019s", "m²", "m2") == ["St Mary's", "St Mary's", "m²", "m2"]
+    assert towns(*"FFFT") == [0, 0, 0, 1]
+    with pytest.raises(TightliftError, match=r"row 5, column 'town', has '3\+'.*give it as a dimension"):
+        towns("1", "2", "2", "3+")
 
 
 def test_parquet_is_read_from_the_very_file_and_keeps_long_ids(tmp_path):

@@ -15,6 +15,7 @@ from tightlift.files.table import Table, tidy
 
 # An arm may be called "None" and a country "NA", so in a column of text only these mean that there is no value.
 NO_ID = ("n/a", "#n/a", "null", "nan", "\\n", "<na>")
+TYPESET = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
 
 
 def as_label(cell: Any) -> str | None:
@@ -52,14 +53,27 @@ def _without_point(label: str) -> str:
     return label.removesuffix(".0") if re.fullmatch(r"-?[0-9]+\.0", label) else label
 
 
+def categories(column: pd.Series) -> pd.Series:
+    return _respelled(labels(column))
+
+
 def arms(table: Table, place: int) -> pd.Series:
-    """Labels that look alike, such as one typed in full-width letters, take their plainest spelling."""
     column = ids(table.cells[place])
     counts = column.value_counts()
-    spellings: dict[str, str] = {}
-    for label in sorted(counts.index, key=lambda label: not unicodedata.is_normalized("NFKC", label)):
-        spellings.setdefault(unicodedata.normalize("NFKC", label), label)
+    for label in counts.index:
         if (bare := label.rstrip(".,;")) != label and bare in counts:
             cell = table.cell(place, table.cells[place][column == label].iloc[0])
             raise TightliftError(f"Is this the arm '{bare}'? Correct it, or give it a name of its own: {cell}.")
-    return each_distinct(column, lambda label: spellings[unicodedata.normalize("NFKC", label)])
+    return _respelled(column)
+
+
+def _respelled(column: pd.Series) -> pd.Series:
+    """Labels that look alike, such as one in full-width letters or with curly quotes, take their plainest spelling."""
+    spellings: dict[str, str] = {}
+    for label in sorted(column.value_counts().index, key=lambda label: label != _plain(label)):
+        spellings.setdefault(_plain(label), label)
+    return each_distinct(column, lambda label: spellings[_plain(label)])
+
+
+def _plain(label: str) -> str:
+    return re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), label).translate(TYPESET)

@@ -41,7 +41,9 @@ def table_in(rows: Rows, wanted: Collection[str], notes: list[str], separator: s
     if separator:
         _refuse_long_rows(body, names, separator)
 
-    cells = pd.DataFrame(list(body.values()), index=list(body), dtype=object).reindex(columns=range(len(names)))
+    size = len(names)
+    even = [row if len(row) == size else [*row, *[None] * size][:size] for row in body.values()]
+    cells = pd.DataFrame(even, index=list(body), dtype=object)
     table = Table(names, cells, separator, notes)
     first = next(place for place, name in enumerate(names) if name)
     alike = cells.index[cells[first] == rows[top][first]]

@@ -87,10 +87,16 @@ def _in_plain_signs(cell: str) -> str:
 
 
 def looks_numeric(column: pd.Series) -> bool:
-    """Whether most of its cells are numbers. The rest are then mistakes, rather than categories."""
-    readings = [read_cell(cell).values for cell in _sample(column)]
-    given = [values for values in readings if not any(map(math.isnan, values.values()))]
-    return sum(map(bool, given)) > len(given) / 2
+    """Whether most of its cells are numbers. The rest are then mistakes, rather than categories.
+
+    A word such as F stands for false only where no other word is beside it, as M may be.
+    """
+    readings = [(cell, read_cell(cell).values) for cell in _sample(column)]
+    given = [(cell, values) for cell, values in readings if not any(map(math.isnan, values.values()))]
+    numbers = [cell for cell, values in given if values]
+    if len(numbers) < len(given):
+        numbers = [cell for cell in numbers if not (isinstance(cell, str) and cell.strip().casefold() in WORDS)]
+    return len(numbers) > len(given) / 2
 
 
 def _sample(column: pd.Series) -> pd.Series:

@@ -10,17 +10,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import duckdb
-from python_calamine import CalamineError, CalamineWorkbook
 
-from tightlift.config.labels import listing, match_label
+from tightlift.config.labels import listing
 from tightlift.errors import TightliftError
 from tightlift.files import layout
 from tightlift.files.decoding import decode
 from tightlift.files.frames import from_relation
 from tightlift.files.table import Table
+from tightlift.files.workbooks import read_sheets
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 SEPARATORS = ",;\t|"
@@ -50,17 +49,7 @@ def _parquet(path: Path) -> Table:
 
 
 def _workbook(data: bytes, wanted: Collection[str], sheet: str | None) -> Table:
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if sheet is not None:
-            if (found := match_label(sheet, names)) is None:
-                raise TightliftError(f"There is no sheet '{sheet}'. The sheets are {listing(names)}.")
-            names = [found]
-        sheets: dict[str, Any] = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except CalamineError as error:
-        raise TightliftError(f"Cannot read it as a workbook ({error}). Save it as .xlsx with no password.") from None
-
+    sheets = read_sheets(data, sheet)
     matches = {name: layout.most_matches(rows, wanted) for name, rows in sheets.items()}
     fitting = [name for name in sheets if matches[name] == max(matches.values())]
     if len(fitting) > 1 and matches[fitting[0]] > 1:

@@ -75,18 +75,19 @@ def prepare(table: Table, request: Request, keeps_all_columns: bool = False) -> 
     layout.leave_out_totals(table, variant)
     arms = labels.arms(table, variant)
     control = _control(request, set(arms.dropna()))
-    # A row with no arm is left to the check that counts those. It may be a line of units, so its cells are not read.
-    table.cells = table.cells[arms.notna()]
+    # A check counts these rows too. One may be a line of units, such as "USD", so their cells are not read.
+    table.leave_out(list(arms.index[arms.isna()]), "no arm")
 
     numeric = [name for name in request.covariates if looks_numeric(table.cells[table.find(name)])]
     numbers = {
         name: read_numbers(table, table.find(name), request.decimal)
-        for name in named([*request.metrics, *request.pre.values(), *numeric])
+        for name in named([*request.metrics, *request.pre.values()])
     }
+    numbers |= {name: _covariate(table, name, request.decimal) for name in named(numeric) if name not in numbers}
     columns = {names[variant]: arms} | {name: each.values for name, each in numbers.items()}
     for place, name in names.items():
         if name not in columns:
-            columns[name] = (labels.ids if name in named(request.ids) else labels.labels)(table.cells[place])
+            columns[name] = (labels.ids if name in named(request.ids) else labels.categories)(table.cells[place])
     if keeps_all_columns:
         columns |= _other_columns(table, names, request.decimal)
 
@@ -111,6 +112,13 @@ def prepare(table: Table, request: Request, keeps_all_columns: bool = False) -> 
     }
     settings = _given(methods=METHODS, alpha=request.alpha)
     return Prepared(pd.DataFrame(columns), _given(**assignments), metrics, settings, request.allocation)
+
+
+def _covariate(table: Table, name: str, decimal: str | None) -> Numbers:
+    try:
+        return read_numbers(table, table.find(name), decimal)
+    except TightliftError as error:
+        raise TightliftError(f"{error} If the column holds categories, give it as a dimension.") from None
 
 
 def _given(**values: Any) -> dict[str, Any]:
