@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "90f232f3f940",
+        "revision": "f728f6425feb",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

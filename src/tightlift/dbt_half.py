@@ -6,15 +6,12 @@ import json
 import os
 import shutil
 from collections.abc import Iterable
-from importlib.metadata import distributions
+from importlib.metadata import distributions, version
 from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).resolve().parent
 PARTS = ("dbt_project.yml", "macros", "models", "python_models", "seeds", "tests/dbt")
-
-# dbt warns when a package's model reads one of the project's, which is what this package is for.
-QUIET_FLAGS = {"warn_error_options": {"silence": ["PackageNodeDependsOnRootProjectNode"]}}
 
 
 def folder() -> Path:
@@ -42,6 +39,15 @@ def package_entry(project: Path) -> dict[str, str]:
             return {"git": origin["url"], "revision": origin["vcs_info"]["commit_id"]}
     is_near = folder().is_relative_to(project.resolve().parent)
     return {"local": (Path(os.path.relpath(folder(), project.resolve())) if is_near else folder()).as_posix()}
+
+
+def needless_warnings() -> list[str]:
+    """dbt warns when a package's model reads one of the project's, which is what this package is for.
+
+    Before 1.11 it does not, and refuses to silence a warning that it does not know.
+    """
+    major, minor = version("dbt-core").split(".")[:2]
+    return ["PackageNodeDependsOnRootProjectNode"] if (int(major), int(minor)) >= (1, 11) else []
 
 
 def seed_config(text_type: str, columns: Iterable[str]) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def catalogue(monkeypatch, tmp_path):
         distinct=lambda *_: [["007", "Control"], ["007", "b"], ["Promo, big", "x"], ["promo, big", "y"], [None, "b"]],
         **{"semantic_models": [], "metrics": [], "names": set(tables), "engine": "duckdb", "text_type": "text"},
         seed_folder=Path("seeds"),
+        has_flags_in_profile=False,
     )
     monkeypatch.setattr("tightlift.scaffold.catalogue.opened", lambda _: nullcontext(catalogue))
     monkeypatch.chdir(tmp_path)
@@ -88,6 +89,19 @@ def test_experiments_that_cannot_be_listed_are_not_shut_out_by_an_empty_seed(cat
     catalogue.distinct = lambda *_: None
     init([])
     assert "tightlift__experiments" not in written()
+
+
+@pytest.mark.parametrize("obstacle", ["profile", "warn_error", "dbt 1.10"])
+def test_no_flag_is_written_that_dbt_would_refuse(obstacle, catalogue, monkeypatch, capsys):
+    catalogue.has_flags_in_profile = obstacle == "profile"
+    if obstacle == "warn_error":
+        Path("dbt_project.yml").write_text(f"{PROJECT}flags: {{warn_error: false}}")
+    if obstacle == "dbt 1.10":
+        monkeypatch.setattr("tightlift.dbt_half.version", lambda _: "1.10.5")
+    init([])
+    assert "tightlift__metrics" in written()
+    assert "silence" not in files()["dbt_project.yml"]
+    assert ("dbt will warn" in capsys.readouterr().out) == (obstacle != "dbt 1.10")
 
 
 def test_packages_go_where_the_others_are():

@@ -13,6 +13,7 @@ from typing import Any
 from dbt.adapters.factory import get_adapter_by_type
 from dbt.cli.main import dbtRunner
 from dbt.compilation import Compiler
+from dbt.config.profile import read_profile
 
 from tightlift.errors import TightliftError
 from tightlift.report.connection import selecting
@@ -54,6 +55,7 @@ class Catalogue:
         self.engine = str(adapter.type())
         self.text_type = str(adapter.Column.translate_type("string")).lower()
         self.seed_folder = Path(adapter.config.seed_paths[0])
+        self.has_flags_in_profile = bool(read_profile(adapter.config.args.PROFILES_DIR).get("config"))
         self.names = {node.name for node in manifest.nodes.values()}
 
     def ancestors(self, key: str) -> set[str]:

@@ -65,7 +65,7 @@ def init(arguments: list[str]) -> None:
                 remarks = list(setting_up.offer_metrics(catalogue, present, options, asker))
             else:
                 remarks = list(setting_up.set_up(changes, catalogue, options, asker))
-        remarks += setting_up.add_package(changes)
+        remarks += [*setting_up.add_package(changes), *setting_up.quiet_warning(changes, catalogue)]
 
         show(
             "\n\n".join(

@@ -49,9 +49,20 @@ def add_package(changes: Changes) -> Iterator[str]:
         changes.add(name, ["packages"], [entry := dbt_half.package_entry(changes.project)])
         if "local" in entry:
             yield f"{name} points at this machine's copy of tightlift. For others, make it a `git:` entry."
-    for flag, options in dbt_half.QUIET_FLAGS.items():
-        for option, names in options.items():
-            changes.add(PROJECT, ["flags", flag, option], names)
+
+
+def quiet_warning(changes: Changes, catalogue: Catalogue) -> Iterator[str]:
+    """Beside either of these settings, the flag would make dbt refuse every command."""
+    if not (warnings := dbt_half.needless_warnings()):
+        return
+    if catalogue.has_flags_in_profile:
+        remedy = f"move `config:` from profiles.yml to `flags:` in {PROJECT}"
+    elif "warn_error" in (changes.read(PROJECT).get("flags") or {}):
+        remedy = "delete the flag `warn_error`, which is `warn_error_options: {error: all}` if it is true"
+    else:
+        changes.add(PROJECT, ["flags", "warn_error_options", "silence"], warnings)
+        return
+    yield f"dbt will warn that tightlift reads your models. To quiet that, {remedy}, and run this again."
 
 
 def _is_ours(changes: Changes, entry: Mapping[str, Any]) -> bool:

@@ -38,7 +38,7 @@ def write_project(folder: Path, name: str, prepared: Prepared) -> None:
     project: dict[str, Any] = {
         "name": "analysis",
         "profile": "analysis",
-        "flags": {"send_anonymous_usage_stats": False} | dbt_half.QUIET_FLAGS,
+        "flags": {"send_anonymous_usage_stats": False, "warn_error_options": {"silence": dbt_half.needless_warnings()}},
     }
     if prepared.allocation:
         settings["experiments"] = EXPERIMENTS

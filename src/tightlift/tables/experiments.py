@@ -64,7 +64,7 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             listed[typed_id.casefold()].append(cells | {"experiment_id": typed_id})
 
     # A spreadsheet's row of totals is no experiment, unless one was really logged under that name.
-    totals = [key for key in listed if key not in spellings and reads_as_total(key) and _lacks_dates(listed[key])]
+    totals = [key for key in listed if key not in spellings and reads_as_total(key) and not _is_planned(listed[key])]
     stray_rows = [str(listed.pop(key)[0]["experiment_id"]) for key in totals] if len(totals) < len(listed) else []
 
     for key in sorted(listed if settings.lists_experiments else spellings) if settings.metrics else []:
@@ -95,9 +95,9 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         )
 
 
-def _lacks_dates(rows: list[TypedRow]) -> bool:
-    """An experiment that is called "basket total", and is not yet launched, is told from one by its start date."""
-    return not any(row["start_date"] for row in rows)
+def _is_planned(rows: list[TypedRow]) -> bool:
+    """These cells tell an experiment that is called "basket total", and is not yet launched, from a row of totals."""
+    return any(row[column] for row in rows for column in ("start_date", "allocation", "control"))
 
 
 def _past_limit(project: Project, experiment: Experiment) -> str | None:
