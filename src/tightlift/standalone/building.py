@@ -31,7 +31,8 @@ QUIETLY = [
     "--no-write-json",
     "--no-partial-parse",
 ]
-BAR = "{desc} {percentage:3.0f}% |{bar:30}| {elapsed}"
+# A size is given because tqdm draws nothing on a terminal that reports none, as some containers' do.
+BAR = {"bar_format": "Analysing {percentage:3.0f}% |{bar:30}| {elapsed}", "ncols": 60, "nrows": 10, "leave": False}
 
 
 def build_project(project: Path, shows_progress: bool) -> None:
@@ -40,7 +41,7 @@ def build_project(project: Path, shows_progress: bool) -> None:
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
     own = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path))), "PYTHONUTF8": "1"}
     with (
-        tqdm(desc="Analysing", total=1, bar_format=BAR, leave=False, disable=None if shows_progress else True) as bar,
+        tqdm(total=1, disable=None if shows_progress else True, **BAR) as bar,
         subprocess.Popen(
             [*DBT, "build", *QUIETLY],
             cwd=project,
