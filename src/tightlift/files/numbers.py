@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
@@ -34,6 +34,8 @@ NOTATIONS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
+# A number other than zero whose point cannot be a thousands mark.
+PLAIN = re.compile(r"(?=.*[1-9])-?[0-9]+\.(?:[0-9]{4,}|[0-9]{1,2})")
 CELLS_TO_SAMPLE = 2000
 
 
@@ -107,13 +109,24 @@ def read_numbers(table: Table, place: int, decimal: str | None = None) -> Number
     column = table.cells[place]
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
         return Numbers(pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index))
-    readings = {cell: read_cell(cell) for cell in column.dropna().unique()}
+    readings = {cell: read_cell(cell) for cell in _telling_cells(column)}
     for cell, reading in readings.items():
         if not reading.values or (decimal and decimal not in reading.values):
             with_mark = f" with the decimal mark '{decimal}'" if reading.values else ""
             raise TightliftError(f"This is not a number{with_mark}: {table.cell(place, cell)}. Correct it or empty it.")
     mark, unit = decimal or _decimal_mark(table, place, readings), _unit(table, place, readings)
-    return Numbers(each_distinct(column, lambda cell: readings[cell].values[mark]).astype(float), unit)
+    values = each_distinct(column, lambda cell: readings[cell].values[mark] if cell in readings else float(cell))
+    return Numbers(values.astype(float), unit)
+
+
+def _telling_cells(column: pd.Series) -> Iterator[Any]:
+    """Plain decimals all say the same of the column's mark and unit, and there may be millions, so one will do."""
+    has_plain = False
+    for cell in column.dropna().unique():
+        is_plain = isinstance(cell, str) and PLAIN.fullmatch(cell) is not None
+        if not (is_plain and has_plain):
+            yield cell
+        has_plain |= is_plain
 
 
 def _unit(table: Table, place: int, readings: dict[Any, Reading]) -> str:

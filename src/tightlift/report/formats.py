@@ -24,7 +24,8 @@ def percent(fraction: float | None, sign: str = "") -> str:
 
 
 def lift(fraction: float | None) -> str:
-    return percent(fraction, "+")
+    """Equal means that were summed in another order differ in their last digits, which is no lift."""
+    return percent(0 if fraction and abs(fraction) < 1e-13 else fraction, "+")
 
 
 def share(fraction: float | None) -> str:

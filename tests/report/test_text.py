@@ -1,0 +1,47 @@
+"""What `tightlift results` prints."""
+
+from datetime import timedelta
+
+import pytest
+
+from tests.report.rows import TODAY, check, experiment, guardrail, result, together
+from tightlift.report.command import results
+
+
+@pytest.fixture
+def printed(monkeypatch, capsys):
+    def printed(tables, *arguments):
+        monkeypatch.setattr("tightlift.report.command._read", lambda *_: tables)
+        results(list(arguments))
+        return capsys.readouterr().out
+
+    return printed
+
+
+def test_means_lift_interval_verdict_and_warnings(printed):
+    text = printed(experiment(result(), guardrail(0, "unknown"), checks=[check(), check("warn")]))
+    rows = [" ".join(line.split()) for line in text.splitlines()]
+    assert "revenue b 50 55 +10.0% +6.0% to +14.0% better" in rows
+    assert "refunds b 50 50 0% −1.0% to +1.0% not shown safe" in rows
+    assert ("The message of a warn." in text, "The message of a pass." in text) == (True, False)
+
+
+def test_a_failed_experiment_comes_first_with_its_message(printed):
+    text = printed(together(experiment(result()), experiment(experiment_id="zero", checks=[check("fail")])))
+    assert text.index("FAILED sample_ratio: The message of a fail.") < text.index("checkout")
+
+
+def test_segments_and_old_experiments_show_only_when_asked_for(printed):
+    rows = [result(), result(segment="town", segment_value="Ely")]
+    ended = [experiment(*rows, experiment_id=f"e{n}", status="ended", as_of=TODAY - timedelta(n)) for n in range(5)]
+    text = printed(together(*ended))
+    assert ("2 experiments ended earlier" in text, "e4" in text, "Ely" in text) == (True, False, False)
+    assert "town: Ely" in printed(ended[4], "--experiment", "e4")
+
+
+def test_a_label_cannot_move_the_cursor(printed):
+    assert "b?[2J" in printed(experiment(result(variant="b\x1b[2J")))
+
+
+def test_rounding_error_is_shown_as_no_lift(printed):
+    assert "e-" not in printed(experiment(result(1.7e-16)))
