@@ -1,11 +1,13 @@
 """What `tightlift results` prints."""
 
+import os
 from datetime import timedelta
 
 import pytest
 
 from tests.report.rows import TODAY, check, experiment, guardrail, result, together
 from tightlift.report.command import results
+from tightlift.report.output import show
 
 
 @pytest.fixture
@@ -41,6 +43,14 @@ def test_segments_and_old_experiments_show_only_when_asked_for(printed):
 
 def test_a_label_cannot_move_the_cursor(printed):
     assert "b?[2J" in printed(experiment(result(variant="b\x1b[2J")))
+
+
+def test_a_reader_that_stops_early_does_not_stop_the_command():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as stream:
+        show("unread", stream)
+        assert stream.write("more") == 4
 
 
 def test_rounding_error_is_shown_as_no_lift(printed):
