@@ -41,7 +41,9 @@
 
 {#- The `+materialized` that the user's project lays over this model, or none. The deepest one counts. -#}
 {% macro _imposed_materialization() %}
-    {% set found = namespace(level=tightlift._root_project().models, name=none) %}
+    {% set root = tightlift._root_project() %}
+    {#- Where the package is itself the root, as for the linters, its dbt_project.yml gives only defaults. -#}
+    {% set found = namespace(level=none if root.name == 'tightlift' else root.models, name=none) %}
     {% for part in model.fqn + [none] %}
         {% if found.level is mapping %}
             {% set found.name = found.level.get('+materialized') or found.level.get('materialized') or found.name %}
