@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "db138d38cc8e",
+        "revision": "359439f7d9d4",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -10,7 +10,7 @@ from sqlglot import exp
 from tests.cloud import shop
 from tests.harness.comparing import assert_same_tables
 from tightlift.catalogue.metric_types import METRIC_TYPES
-from tightlift.report.command import report
+from tightlift.report.command import report, results
 
 
 @pytest.mark.parametrize("night", range(len(shop.NIGHTS)))
@@ -67,3 +67,11 @@ def test_the_report_reads_the_tables(project, tmp_path):
     page = html.unescape((tmp_path / "report.html").read_text())
     assert shop.AWKWARD in page
     assert all(name in page for name in shop.SETTINGS["metrics"] if name != "revenue")
+
+
+@pytest.mark.usefixtures("nights")
+def test_the_results_are_printed(project, capsys):
+    with project.configured(as_of=shop.NIGHTS[-1]):
+        results([])
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in shop.SETTINGS["metrics"] if name != "revenue")
