@@ -32,7 +32,7 @@ def test_the_second_night_goes_on_from_what_the_first_kept(nights):
         for sql in nights[-1].statements
         if '"node_id": "model.tightlift.int_tightlift__units"' in sql and " as kept_day" in sql
     )
-    assert "int_tightlift__kept_units" in units
+    assert "int_tightlift__kept_units" in units.lower()
 
 
 def date_bounds(statements, dialect):

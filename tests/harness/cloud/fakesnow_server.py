@@ -14,13 +14,13 @@ from tests.harness.cloud.loopback import keep_to_loopback
 keep_to_loopback()
 
 import uvicorn  # noqa: E402
-from fakesnow import cursor  # noqa: E402
-from fakesnow.server import app, shared_fs  # noqa: E402
+from fakesnow import cursor, server  # noqa: E402
 from snowflake.connector.errors import ProgrammingError  # noqa: E402
 from sqlglot import exp  # noqa: E402
 
 LISTENER, LOG = socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2])
 PROCEDURE = re.compile(r"AS PROCEDURE \(\)(?P<options>.*?)\$\$(?P<code>.*)\$\$", re.S)
+CALLED = "select 'OK'"  # fakesnow is given this in place of a procedure, which it cannot parse.
 
 
 def _fill_gaps(node):
@@ -60,14 +60,16 @@ def _execute(self, command, *arguments, **options):
         print(json.dumps(command), file=log)
     if procedure := PROCEDURE.search(command):
         _call(**procedure.groupdict())
-        command = "select 'OK'"
+        command = CALLED
     return usual_execute(self, command, *arguments, **options)
 
 
 usual_execute, usual_transform = cursor.FakeSnowflakeCursor.execute, cursor.FakeSnowflakeCursor._transform
+usual_parse = server.parse_one
+server.parse_one = lambda sql: usual_parse(CALLED if PROCEDURE.search(sql) else sql)
 cursor.FakeSnowflakeCursor.execute = _execute
 cursor.FakeSnowflakeCursor._transform = lambda self, tree, params: usual_transform(
     self, tree.transform(_fill_gaps), params
 )
-shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
-uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([LISTENER])
+server.shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
+uvicorn.Server(uvicorn.Config(server.app, log_level="warning")).run([LISTENER])
