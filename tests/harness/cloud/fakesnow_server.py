@@ -7,6 +7,7 @@ import json
 import re
 import socket
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from tests.harness.cloud.loopback import keep_to_loopback
@@ -14,10 +15,11 @@ from tests.harness.cloud.loopback import keep_to_loopback
 keep_to_loopback()
 
 import uvicorn  # noqa: E402
-from fakesnow import cursor, server  # noqa: E402
+from fakesnow import cursor  # noqa: E402
 from snowflake.connector.errors import ProgrammingError  # noqa: E402
 from sqlglot import exp  # noqa: E402
 
+server = import_module("fakesnow.server")  # A plain import would give the function of that name.
 LISTENER, LOG = socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2])
 PROCEDURE = re.compile(r"AS PROCEDURE \(\)(?P<options>.*?)\$\$(?P<code>.*)\$\$", re.S)
 CALLED = "select 'OK'"  # fakesnow is given this in place of a procedure, which it cannot parse.
