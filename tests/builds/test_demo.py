@@ -12,8 +12,6 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.engines import ROOT
 from tightlift import cli
 
-pytestmark = pytest.mark.engine
-
 METHODS = {
     *("difference", "cuped", "lin", "ridge", "lasso", "elastic_net", "pcr", "tweedie", "two_step", "cupac"),
     *("in_experiment", "trigger_dilute", "trigger_two_sided", "trigger_one_sided"),
@@ -27,15 +25,15 @@ def shop():
     return simulate()
 
 
-def build_demo(new_project, shop, on_duckdb=False):
+def build_demo(new_project, tables, on_duckdb=False):
     demo = yaml.safe_load((ROOT / "demo/dbt_project.yml").read_text().replace("[shop,", "[raw,"))
     settings = {name.removeprefix("tightlift__"): value for name, value in demo["vars"].items()}
-    return new_project(settings, shop.tables, {"seeds": demo["seeds"]}, on_duckdb).build()
+    return new_project(settings, tables, {"seeds": demo["seeds"]}, on_duckdb).build()
 
 
 @pytest.fixture(scope="module")
 def project(new_project, shop):
-    return build_demo(new_project, shop)
+    return build_demo(new_project, shop.tables)
 
 
 @pytest.fixture(scope="module")
@@ -44,8 +42,17 @@ def built(project):
 
 
 @pytest.mark.other_engines
-def test_the_same_tables_as_on_duckdb(new_project, shop, built):
-    assert_same_tables(built, build_demo(new_project, shop, on_duckdb=True).tables())
+def test_an_eighth_of_the_shop_gives_the_same_tables_as_on_duckdb_and_a_report(new_project, shop, tmp_path):
+    def is_kept(table):
+        ids = table.user_id if "user_id" in table else table.cookie.str.removeprefix("c").astype(int)
+        return ids % 8 == 0
+
+    tables = {name: table[is_kept(table)] for name, table in shop.tables.items()}
+    project = build_demo(new_project, tables)
+    built = project.tables()
+    assert set(built["results"].dropna(subset="effect").method) == METHODS
+    assert_same_tables(built, build_demo(new_project, tables, on_duckdb=True).tables())
+    assert_the_report_shows(built, project, tmp_path)
 
 
 def test_a_win_a_null_a_loss_and_a_broken_split(built):
@@ -152,7 +159,11 @@ def test_plans_before_and_after_launch(built):
 
 
 def test_the_report_reads_the_tables(project, built, tmp_path):
-    output = tmp_path / "report.html"
+    assert_the_report_shows(built, project, tmp_path)
+
+
+def assert_the_report_shows(built, project, folder):
+    output = folder / "report.html"
     with project.configured(), patch.object(sys, "argv", ["tightlift", "report", "--output", str(output)]):
         cli.main()
     page = html.unescape(output.read_text())
