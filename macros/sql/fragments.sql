@@ -14,7 +14,7 @@
 
 
 {% macro same(left, right, names) -%}
-    {% for name in names %} {{ left }}.{{ name }} = {{ right }}.{{ name }}{{ ' and ' if not loop.last }}{% endfor %}
+    {% for name in names -%} {{ left }}.{{ name }} = {{ right }}.{{ name }}{{ ' and ' if not loop.last }}{% endfor %}
 {%- endmacro %}
 
 
@@ -45,7 +45,9 @@
 
 
 {% macro all_present(names, prefix=none) -%}
-    {% for name in names %} {{ prefix ~ '.' if prefix }}{{ name }} is not null{{ ' and ' if not loop.last }}{% endfor %}
+    {% for name in names -%}
+        {{ prefix ~ '.' if prefix }}{{ name }} is not null{{ ' and ' if not loop.last }}
+    {%- endfor %}
 {%- endmacro %}
 
 

@@ -18,7 +18,8 @@ with computed as (
         select * from {{ ref('int_tightlift__rank_sums') }}
     {% endif %}
     union all
-    select {{ tightlift.stored_row(none, 'null', ['population', 'period', 'variant', 'statistic', 'feature', 'detail']) }}
+    {%- set filled = ['population', 'period', 'variant', 'statistic', 'feature', 'detail'] %}
+    select {{ tightlift.stored_row(none, 'null', filled) }}
     from {{ ref('int_tightlift__fits') }}
 ),
 

@@ -117,7 +117,9 @@ class Spark:
         }
         if is_small:
             settings |= self.FOR_SMALL_TABLES
-            settings["spark.driver.extraJavaOptions"] += " -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m"
+            settings["spark.driver.extraJavaOptions"] += (
+                " -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m"
+            )
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
         self.session = SparkSession.builder.config(map=settings).enableHiveSupport().getOrCreate()
 

@@ -1,4 +1,5 @@
 {% set settings = tightlift.settings() %}
+{% set ids = tightlift.identifying_columns(settings.assignments) %}
 
 with by_arm as (
     select
@@ -8,8 +9,7 @@ with by_arm as (
         exposed_day,
         min(exposed_at) as first_at,
         count(*) as exposures,
-        count(case when {{ tightlift.all_present(tightlift.identifying_columns(settings.assignments)) }} then 1 end)
-            as usable
+        count(case when {{ tightlift.all_present(ids) }} then 1 end) as usable
     from {{ ref('stg_tightlift__exposures') }}
     group by table_number, experiment_id, variant, exposed_day
 ),
