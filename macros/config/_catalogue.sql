@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "f728f6425feb",
+        "revision": "38c86d25f0ba",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -57,6 +57,11 @@ def test_the_reason_names_labels_lifts_and_margins():
     assert "and 495 more are worse" in rule_on_arm([WON, *[OTHER_WORSE] * 500], RUNNING).reason
 
 
+@pytest.mark.parametrize(("changes", "is_warned"), [({"is_fixed": True}, True), (FIXED, False), ({}, False)])
+def test_going_on_with_no_planned_end_is_not_free_under_fixed_inference(changes, is_warned):
+    assert ("allows one look" in rule_on_arm([FLAT], replace(RUNNING, **changes)).reason) == is_warned
+
+
 @pytest.mark.parametrize(
     ("declared", "roles", "groups"),
     [

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 import yaml
 
-from demo.shop import simulate
+from demo.shop import DESIGNS, simulate
 from tests.harness.comparing import assert_same_tables
 from tests.harness.engines import ROOT
 from tightlift import cli
@@ -25,10 +25,10 @@ def shop():
     return simulate()
 
 
-def build_demo(new_project, tables, on_duckdb=False):
+def build_demo(new_project, tables, on_duckdb=False, **changes):
     demo = yaml.safe_load((ROOT / "demo/dbt_project.yml").read_text().replace("[shop,", "[raw,"))
     settings = {name.removeprefix("tightlift__"): value for name, value in demo["vars"].items()}
-    return new_project(settings, tables, {"seeds": demo["seeds"]}, on_duckdb).build()
+    return new_project(settings, tables, {"seeds": demo["seeds"]}, on_duckdb).build(**changes)
 
 
 @pytest.fixture(scope="module")
@@ -42,17 +42,19 @@ def built(project):
 
 
 @pytest.mark.other_engines
-def test_an_eighth_of_the_shop_gives_the_same_tables_as_on_duckdb_and_a_report(new_project, shop, tmp_path):
+def test_part_of_the_shop_gives_the_same_tables_as_on_duckdb_and_a_report(new_project):
+    shop = simulate(only=[*DESIGNS, *(f"past_{number:02}" for number in range(1, 13))])
+
     def is_kept(table):
         ids = table.user_id if "user_id" in table else table.cookie.str.removeprefix("c").astype(int)
         return ids % 8 == 0
 
     tables = {name: table[is_kept(table)] for name, table in shop.tables.items()}
-    project = build_demo(new_project, tables)
+    project, reference = (build_demo(new_project, tables, each, as_of="2026-03-08") for each in (False, True))
     built = project.tables()
     assert set(built["results"].dropna(subset="effect").method) == METHODS
-    assert_same_tables(built, build_demo(new_project, tables, on_duckdb=True).tables())
-    assert_the_report_shows(built, project, tmp_path)
+    assert_same_tables(built, reference.tables())
+    assert_the_report_shows(built, project)
 
 
 def test_a_win_a_null_a_loss_and_a_broken_split(built):
@@ -158,12 +160,12 @@ def test_plans_before_and_after_launch(built):
     assert unequal.detectable_lift / equal.detectable_lift == pytest.approx((0.25 / (0.8 * 0.2)) ** 0.5)
 
 
-def test_the_report_reads_the_tables(project, built, tmp_path):
-    assert_the_report_shows(built, project, tmp_path)
+def test_the_report_reads_the_tables(project, built):
+    assert_the_report_shows(built, project)
 
 
-def assert_the_report_shows(built, project, folder):
-    output = folder / "report.html"
+def assert_the_report_shows(built, project):
+    output = project.folder / "report.html"
     with project.configured(), patch.object(sys, "argv", ["tightlift", "report", "--output", str(output)]):
         cli.main()
     page = html.unescape(output.read_text())

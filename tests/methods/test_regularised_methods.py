@@ -76,3 +76,11 @@ def test_a_ratio_is_fitted_on_its_linearised_outcome(units, contrast_of):
     assert mean != pytest.approx(0, abs=1e-3)
     found = compare(contrast, LINEAR_METHODS["ridge"])
     assert found.control == pytest.approx(ratio + mean / own.age.mean(), rel=1e-9)
+
+
+@pytest.mark.parametrize("path", [ridge_path, pcr_path])
+def test_a_ratio_that_every_unit_shares_has_nothing_to_fit(units, contrast_of, path):
+    for price in np.linspace(1.1, 9.7, 12):
+        contrast = contrast_of(units.assign(y=price * units.visits), Metric(("y", "visits")))
+        fit = tune(contrast, "a", path).fit
+        assert (fit.fitted, fit.slopes.any()) == (0, False)

@@ -73,7 +73,7 @@ def rule_on_arm(outcomes: Sequence[Outcome], given: Circumstances) -> Ruling:
         return _ruling("ship", *wins, *_assurances(outcomes), *_missed(given), *_one_look(given))
     if given.has_ended:
         return _ruling("no_winner", "The experiment has ended.", *wins, *obstacles)
-    return _ruling("continue", *wins, *obstacles, *_still_measuring(given))
+    return _ruling("continue", *wins, *obstacles, *_still_measuring(given), *_no_second_look(given))
 
 
 def _ruling(decision: Decision, *sentences: str) -> Ruling:
@@ -129,6 +129,11 @@ def _unread(given: Circumstances) -> Iterator[str]:
 def _one_look(given: Circumstances) -> Iterator[str]:
     if given.is_fixed and not given.has_ended:
         yield "Fixed-horizon inference holds only if this look was chosen in advance."
+
+
+def _no_second_look(given: Circumstances) -> Iterator[str]:
+    if given.is_fixed and given.planned_end is None:
+        yield "Fixed-horizon inference allows one look, so testing again on more data makes false wins likelier."
 
 
 def _with_lift(outcome: Outcome, *more: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from tightlift.errors import Unavailable
 from tightlift.stats.adjustment import Fit, linearised
 from tightlift.stats.least_squares import COLLINEAR, inverse_scale
-from tightlift.stats.moments import Array, Indices, Moments, merge
+from tightlift.stats.moments import ROUNDING, Array, Indices, Moments, merge
 from tightlift.stats.sample import Arm, Contrast
 
 # With fewer units than this for each slope, the slopes' own noise makes intervals too narrow.
@@ -101,12 +101,18 @@ def tune_shared(contrast: Contrast, make_path: PathMaker) -> Tuned:
     return _best(contrast, sample.shared((Splits, contrast.arms), both_arms), weights, make_path)
 
 
+def _combined(by_part: Array, weights: Array) -> Array:
+    """A ratio's parts cancel where every unit has the same ratio, and the rounding that is left must not be fitted."""
+    combined = by_part @ weights
+    return np.where(np.abs(combined) > ROUNDING * (np.abs(by_part) @ np.abs(weights)), combined, 0.0)
+
+
 def _best(contrast: Contrast, splits: Splits, weights: Array, make_path: PathMaker) -> Tuned:
     """The candidate with the least held-out squared error, fitted on all folds."""
     parts = contrast.parts
-    path = make_path(splits, splits.training[..., parts] @ weights)
+    path = make_path(splits, _combined(splits.training[..., parts], weights))
     trained = path.slopes[:-1]
-    held_out_cross = (splits.held_out[..., parts] @ weights)[..., None]
+    held_out_cross = _combined(splits.held_out[..., parts], weights)[..., None]
     # The outcome's own sum of squares is the same for every candidate, and is left out.
     errors = (trained * (splits.held_out_gram @ trained - 2 * held_out_cross)).sum(axis=(0, 1))
     errors[path.dof > splits.count / UNITS_PER_SLOPE] = np.inf
