@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo showcase generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
+.PHONY: demo showcase generate lint bench bench-engines studies engines postgres spark
+.PHONY: test test-long test-postgres test-spark test-spark-slow
 
 demo: $(VENV)/.demo
 	@$(BIN)/python -m demo
@@ -16,7 +17,10 @@ generate: $(VENV)/.test
 	$(BIN)/python -m tools.generate
 
 test: $(VENV)/.test
-	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
+	$(PYTEST) -m "not other_engines and not long" --numprocesses 2 --dist loadfile
+
+test-long: $(VENV)/.test
+	$(PYTEST) -m "long and not other_engines" --numprocesses 2 --dist loadfile
 
 engines: $(VENV)/.test postgres spark
 
@@ -30,7 +34,10 @@ test-postgres: postgres
 	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines or postgres" --numprocesses 2 --dist loadfile tests/builds
 
 test-spark: spark
-	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds
+	TIGHTLIFT_TARGET=spark $(PYTEST) -m "(engine or other_engines) and not slow_on_spark" tests/builds
+
+test-spark-slow: spark
+	TIGHTLIFT_TARGET=spark $(PYTEST) -m slow_on_spark tests/builds
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -17,7 +17,7 @@ from tests.harness.shop import (
     whole_shop,
 )
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.long]
 
 SHOP = whole_shop()
 IS_LATE = SHOP["orders"].ordered.between(end_of(4), end_of(5)) & (SHOP["orders"].id % 3 == 0)

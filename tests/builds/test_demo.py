@@ -12,6 +12,8 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.engines import ROOT
 from tightlift import cli
 
+pytestmark = pytest.mark.long
+
 METHODS = {
     *("difference", "cuped", "lin", "ridge", "lasso", "elastic_net", "pcr", "tweedie", "two_step", "cupac"),
     *("in_experiment", "trigger_dilute", "trigger_two_sided", "trigger_one_sided"),

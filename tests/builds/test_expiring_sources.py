@@ -8,6 +8,8 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.project import raw
 from tests.harness.shop import DAY, EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, results_of, whole_shop
 
+pytestmark = pytest.mark.long
+
 SHOP = whole_shop()
 ADDED = METRICS | {"orders": {"fact": "orders", "type": "count"}}
 # These depend on how many metrics there are.

@@ -9,6 +9,8 @@ from tests.harness.engines import ROOT
 from tests.harness.project import raw
 from tests.harness.shop import EXPERIMENTS, SETTINGS, as_of, between, whole_shop
 
+pytestmark = pytest.mark.long
+
 SHOP = between(whole_shop(), 12)
 VISITS = (
     SHOP["exposures"]

@@ -21,6 +21,8 @@ from tests.harness.shop import (
     whole_shop,
 )
 
+pytestmark = pytest.mark.long
+
 MISHAPS = ("late rows", "correction", "half load", "edited metric", "failed run", "expiry")
 STOPS = ("int_tightlift__units", "tightlift__moments", "int_tightlift__kept_firsts", "int_tightlift__kept_units")
 WARNINGS = ("source_changed", "expired_source")

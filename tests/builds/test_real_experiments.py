@@ -7,7 +7,7 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.project import KEYS, raw
 from tests.harness.real_experiments import REAL, assert_as_expected, settings_for
 
-pytestmark = pytest.mark.other_engines
+pytestmark = [pytest.mark.other_engines, pytest.mark.slow_on_spark]
 
 
 @pytest.mark.parametrize("name", REAL)

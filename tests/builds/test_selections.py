@@ -9,7 +9,7 @@ from tests.harness.comparing import assert_same_tables
 from tests.harness.invoking import BuildFailed, invoke
 from tests.harness.shop import EXPERIMENTS, METRICS, SETTINGS, as_of, between, mean_revenue, whole_shop
 
-pytestmark = pytest.mark.postgres
+pytestmark = [pytest.mark.postgres, pytest.mark.long]
 
 SHOP = whole_shop()
 PUBLIC = ("results", "summary", "diagnostics", "moments")

@@ -7,7 +7,7 @@ from scipy import stats
 
 from tests.harness.project import raw
 
-pytestmark = pytest.mark.engine
+pytestmark = [pytest.mark.engine, pytest.mark.long, pytest.mark.slow_on_spark]
 
 
 def wide(units, metrics, covariates):
