@@ -6,6 +6,7 @@ STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/
 
 .PHONY: demo showcase generate lint bench bench-engines studies engines postgres spark
 .PHONY: test test-long test-postgres test-spark test-spark-slow
+.PHONY: test-snowflake test-bigquery test-limits test-dbt-versions
 
 demo: $(VENV)/.demo
 	@$(BIN)/python -m demo
@@ -39,6 +40,18 @@ test-spark: spark
 test-spark-slow: spark
 	TIGHTLIFT_TARGET=spark $(PYTEST) -m slow_on_spark tests/builds
 
+test-snowflake: $(VENV)/.snowflake $(VENV)/fakesnow/.installed
+	TIGHTLIFT_TARGET=snowflake TIGHTLIFT_FAKESNOW_PYTHON=$(abspath $(VENV))/fakesnow/bin/python $(PYTEST) tests/cloud
+
+test-bigquery: $(VENV)/.bigquery
+	TIGHTLIFT_TARGET=bigquery $(PYTEST) tests/cloud
+
+test-limits: $(VENV)/.test
+	$(PYTEST) tests/cloud/test_limits.py
+
+test-dbt-versions: $(VENV)/.test $(VENV)/dbt-oldest/.installed $(VENV)/dbt-newest/.installed
+	TIGHTLIFT_DBT_VERSIONS=$(abspath $(VENV)) $(PYTEST) tests/dbt_versions
+
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -58,6 +71,15 @@ studies: $(VENV)/.test
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+# An environment apart, for a file of requirements that pins every version itself.
+$(VENV)/%/.installed: requirements/%.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile --no-deps --requirement $<
+	touch $@
+
+# The cloud libraries have thousands of modules that are never imported. For pip, this 0 means not to compile them.
+$(VENV)/.snowflake $(VENV)/.bigquery: export PIP_COMPILE = 0
 
 # Each stamp installs one file of requirements, at the versions in requirements/constraints.txt.
 $(VENV)/.%: requirements/%.txt requirements/constraints.txt pyproject.toml | $(BIN)/python

@@ -13,6 +13,7 @@ import pyarrow.csv
 import pyarrow.parquet
 import yaml
 
+from tests.harness.cloud.engines import stand_in
 from tests.harness.postgres_server import postgres_server
 
 ROOT = Path(__file__).parents[2]
@@ -151,6 +152,9 @@ def started(name, folder, is_small=False):
         engine = Spark(folder, os.environ.get("TIGHTLIFT_SPARK_MASTER", "local[2]"), is_small)
         yield engine
         engine.session.stop()
+    elif name in ("snowflake", "bigquery"):
+        with stand_in(name, folder) as engine:
+            yield engine
     else:
         yield DuckDB(folder)
 

@@ -1,13 +1,30 @@
 {% macro bigquery__engine_name() %} {{ return('bigquery') }} {% endmacro %}
 
+{#- A cast would read a date or a datetime in the default time zone of the Google Cloud project. -#}
 {% macro bigquery__epoch_micros(expression, kind) %}
-    {{ return('unix_micros(cast(' ~ expression ~ ' as timestamp))') }}
+    {% set instant = 'timestamp(' ~ expression ~ ", 'UTC')" if kind in ['date', 'timestamp'] else expression %}
+    {{ return('unix_micros(' ~ instant ~ ')') }}
+{% endmacro %}
+
+{% macro bigquery__column_kind(type_name) %}
+    {{ return('instant' if type_name == 'timestamp' else tightlift.default__column_kind(type_name)) }}
+{% endmacro %}
+
+{#- dbt-bigquery renames by a copy that it does not wait for, and then deletes the original. -#}
+{% macro bigquery__rename_table(relation, renamed) %}
+    {% do run_query('alter table ' ~ relation ~ ' rename to ' ~ tightlift.quote_name(renamed.identifier)) %}
+    {% do adapter.cache_renamed(relation, renamed) %}
 {% endmacro %}
 
 {% macro bigquery__text_literal(text) %} {{ return(tightlift._quoted(text)) }} {% endmacro %}
 
 {% macro bigquery__quote_name(name) %}
     {{ return('`' ~ name | replace('\\', '\\\\') | replace('`', '\\`') ~ '`') }}
+{% endmacro %}
+
+{#- A name that a table shares with one of its columns would mean the whole row. -#}
+{% macro bigquery__scanned(relation, columns) %}
+    {{ return(relation ~ ' as tightlift_source' if relation.identifier | lower in columns | map('lower') else relation) }}
 {% endmacro %}
 
 {% macro bigquery__md5_number(text) %}
@@ -18,30 +35,39 @@
     {{ return('(farm_fingerprint(to_json_string(struct(' ~ expressions | join(', ') ~ '))) >> 1)') }}
 {% endmacro %}
 
-{#- BigQuery's exact percentile is not an aggregate. -#}
-{% macro bigquery__percentile(expression, share) %}
-    {{ return('approx_quantiles(' ~ expression ~ ', 10000)[offset(' ~ (share * 10000) | round | int ~ ')]') }}
+{#- BigQuery's exact percentile is a window function, and its aggregate is only approximate. -#}
+{% macro bigquery__percentiles(source, keys, wanted) %}
+    {% set columns = {} %}
+    {% for name, (expression, share) in wanted.items() %}
+        {% do columns.update({name: 'percentile_cont(' ~ expression ~ ', ' ~ share ~ ') over (partition by ' ~ keys | join(', ') ~ ')'}) %}
+    {% endfor %}
+    {{ return('select distinct ' ~ keys | join(', ') ~ ', ' ~ tightlift.select_list(columns) ~ ' from ' ~ source) }}
 {% endmacro %}
 
-{% macro bigquery__select_values(names, rows) -%}
-    select *
-    from
-        unnest(
-            [
-                {%- for row in rows %}
-                    struct(
-                        {% for literal in row %}
-                            {{ literal }} as {{ names[loop.index0] }}{{ ', ' if not loop.last }}
-                        {% endfor %}
-                    ){{ ',' if not loop.last }}
-                {%- endfor %}
-            ]
-        )
-{%- endmacro %}
+{% macro bigquery__select_values(names, rows) %}
+    {{ return('select * from ' ~ tightlift._unnested(names, rows)) }}
+{% endmacro %}
 
-{#- BigQuery bills for what it scans, and history is read a few looks at a time. -#}
+{% macro bigquery__unpivot(source, kept, amounts) %}
+    {% set slots = tightlift._unnested(['slot', 'amount'], amounts.items()) %}
+    {{ return('select ' ~ kept | join(', ') ~ ', slots.slot, slots.amount from ' ~ source ~ ' cross join ' ~ slots ~ ' as slots') }}
+{% endmacro %}
+
+{#- An array takes its fields' names from its first struct, which keeps a long one short. -#}
+{% macro _unnested(names, rows) %}
+    {% set structs = [] %}
+    {% for row in rows %}
+        {% set fields = tightlift.select_list(dict(zip(names, row))) if loop.first else row | join(', ') %}
+        {% do structs.append('struct(' ~ fields ~ ')') %}
+    {% endfor %}
+    {{ return('unnest([' ~ structs | join(', ') ~ '])') }}
+{% endmacro %}
+
+{#- dbt's own statement would replace a table that is there, and would let it expire. -#}
 {% macro bigquery__create_history(relation, sql) %}
-    {{ return('create table ' ~ relation ~ ' cluster by look, experiment_id as ' ~ sql) }}
+    {% set given = config.get('cluster_by') or [] %}
+    {% set columns = given if given is string else given | join(', ') %}
+    {{ return('create table ' ~ relation ~ (' cluster by ' ~ columns if columns) ~ ' as ' ~ sql) }}
 {% endmacro %}
 
 {% macro bigquery__replace_looks(relation, fresh) %}
