@@ -23,7 +23,7 @@ test: $(VENV)/.test
 test-long: $(VENV)/.test
 	$(PYTEST) -m "long and not other_engines" --numprocesses 2 --dist loadfile
 
-engines: $(VENV)/.test postgres spark
+engines: $(VENV)/.test postgres spark $(VENV)/.snowflake $(VENV)/.bigquery
 
 postgres: $(VENV)/.postgres
 	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null || .ci/apt-install postgresql
@@ -67,7 +67,7 @@ bench-engines: $(VENV)/.postgres $(VENV)/.spark
 	$(BIN)/python -m benchmarks.engines $(ONLY)
 
 studies: $(VENV)/.test
-	for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || exit 1; done
+	status=0; for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || status=1; done; exit $$status
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

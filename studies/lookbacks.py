@@ -5,7 +5,7 @@ import numpy as np
 from studies.harness import Report, contrast_of, estimate
 from tightlift.stats.sample import Metric
 
-USERS, TRIALS, DAYS_BEFORE, DAYS_AFTER = 40_000, 5, 90, 14
+USERS, TRIALS, DAYS_BEFORE, DAYS_AFTER = 40_000, 50, 90, 14
 METRICS = ("revenue", "sessions")
 # The days in which half of a passing change in a user's activity is gone, and its spread on the log scale.
 DRIFTS = {"none": (1, 0), "half-life 30 days": (30, 0.6), "half-life 10 days": (10, 0.6)}
