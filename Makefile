@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/*.py))))
 
-.PHONY: demo showcase generate test engines postgres spark test-postgres test-spark lint bench bench-engines studies
+.PHONY: demo showcase generate lint bench bench-engines studies engines postgres spark
+.PHONY: test test-long test-postgres test-spark test-spark-slow
 .PHONY: test-snowflake test-bigquery test-limits test-dbt-versions
 
 demo: $(VENV)/.demo
@@ -17,9 +18,12 @@ generate: $(VENV)/.test
 	$(BIN)/python -m tools.generate
 
 test: $(VENV)/.test
-	$(PYTEST) -m "not other_engines" --numprocesses 2 --dist loadfile
+	$(PYTEST) -m "not other_engines and not long" --numprocesses 2 --dist loadfile
 
-engines: $(VENV)/.test postgres spark
+test-long: $(VENV)/.test
+	$(PYTEST) -m "long and not other_engines" --numprocesses 2 --dist loadfile
+
+engines: $(VENV)/.test postgres spark $(VENV)/.snowflake $(VENV)/.bigquery
 
 postgres: $(VENV)/.postgres
 	@ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null || .ci/apt-install postgresql
@@ -31,7 +35,10 @@ test-postgres: postgres
 	TIGHTLIFT_TARGET=postgres $(PYTEST) -m "engine or other_engines or postgres" --numprocesses 2 --dist loadfile tests/builds
 
 test-spark: spark
-	TIGHTLIFT_TARGET=spark $(PYTEST) -m "engine or other_engines" tests/builds
+	TIGHTLIFT_TARGET=spark $(PYTEST) -m "(engine or other_engines) and not slow_on_spark" tests/builds
+
+test-spark-slow: spark
+	TIGHTLIFT_TARGET=spark $(PYTEST) -m slow_on_spark tests/builds
 
 test-snowflake: $(VENV)/.snowflake $(VENV)/fakesnow/.installed
 	TIGHTLIFT_TARGET=snowflake TIGHTLIFT_FAKESNOW_PYTHON=$(abspath $(VENV))/fakesnow/bin/python $(PYTEST) tests/cloud
@@ -60,7 +67,7 @@ bench-engines: $(VENV)/.postgres $(VENV)/.spark
 	$(BIN)/python -m benchmarks.engines $(ONLY)
 
 studies: $(VENV)/.test
-	for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || exit 1; done
+	status=0; for study in $(STUDIES); do OMP_NUM_THREADS=1 $(BIN)/python -m studies.$$study || status=1; done; exit $$status
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

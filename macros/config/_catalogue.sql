@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "359439f7d9d4",
+        "revision": "f89ad3765e64",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
