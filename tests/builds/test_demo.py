@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 import yaml
 
-from demo.shop import DESIGNS, simulate
+from demo.shop import simulate
 from tests.harness.comparing import assert_same_tables
 from tests.harness.engines import ROOT
 from tightlift import cli
@@ -44,9 +44,7 @@ def built(project):
 
 
 @pytest.mark.other_engines
-def test_part_of_the_shop_gives_the_same_tables_as_on_duckdb_and_a_report(new_project):
-    shop = simulate(only=[*DESIGNS, *(f"past_{number:02}" for number in range(1, 13))])
-
+def test_part_of_the_shop_gives_the_same_tables_as_on_duckdb_and_a_report(new_project, shop):
     def is_kept(table):
         ids = table.user_id if "user_id" in table else table.cookie.str.removeprefix("c").astype(int)
         return ids % 8 == 0
