@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "f89ad3765e64",
+        "revision": "f944c4967355",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -49,7 +49,7 @@ PLANS = pd.DataFrame(
 
 def whole_shop(size=160):
     """Its times are of all three kinds: instants, times with no zone, and dates. Two columns are named like tables."""
-    random = np.random.default_rng(8)
+    random = np.random.default_rng(7)
 
     def times(first, last, count):
         return START + (random.uniform(first, last, count) * DAY).astype("timedelta64[us]")

@@ -92,3 +92,10 @@ def test_flat_brackets_without_counts_prove_only_so_much():
     assert found.fixed.p_value < 0.05 < found.sequential.p_value
     with pytest.raises(Unavailable, match="share the quantile's value"):
         medians(700, 690)
+
+
+def test_equal_arms_of_equal_weights_get_no_advice_whatever_the_rounding():
+    random = np.random.default_rng(0)
+    for _ in range(50):
+        sample = Sample.of_rows({"y": random.gamma(2, size=42)}, np.arange(42) % 2)
+        assert plain(sample).protected.advice is None

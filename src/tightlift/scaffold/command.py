@@ -47,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
 def init(arguments: list[str]) -> None:
     options, for_dbt = _parser().parse_known_args(arguments)
     # Imported late, so that --help is quick.
-    from tightlift.catalogue.engines import ENGINES
+    from tightlift.catalogue.engines import DUCKDB, ENGINES
     from tightlift.report.text import wrapped
     from tightlift.scaffold import setting_up
     from tightlift.scaffold.asking import Asker
@@ -78,7 +78,8 @@ def init(arguments: list[str]) -> None:
             show("\nNothing was written.")
         else:
             changes.write()
-            build = "dbt build" if ENGINES[catalogue.engine].runs_python_models else "tightlift build"
+            # A cloud warehouse could run the Python models itself, but only once tightlift is installed there.
+            build = "dbt build" if catalogue.engine == DUCKDB.name else "tightlift build"
             show(f"\nWritten. Now run `dbt deps`, `{build}` and `tightlift results`.")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tightlift.stats.comparison import Errors, independent_arms, summed
-from tightlift.stats.moments import Array, effective_count
+from tightlift.stats.moments import ROUNDING, Array, effective_count
 from tightlift.stats.sample import Sample
 
 # With a smaller effective count, one cluster is practically the whole arm and its variance cannot be estimated.
@@ -69,7 +69,8 @@ def allow_for_weights(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
     errors = summed(by_arm * sizes.inflation[:, None, None], np.minimum(dofs, sizes.dofs))
     dominated = sizes.effective[list(sizes.compared)].min() < FEWEST_EFFECTIVE
     withheld = f"No verdict: one of the {sizes.noun} carries nearly all of an arm's weight." if dominated else None
-    return replace(errors, advice=UNEQUAL_WEIGHTS[sizes.noun], withheld=withheld)
+    is_unequal = (sizes.effective < (1 - ROUNDING) * sizes.counts).any()
+    return replace(errors, advice=UNEQUAL_WEIGHTS[sizes.noun] if is_unequal else None, withheld=withheld)
 
 
 def protect(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
@@ -86,5 +87,6 @@ def protect(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
 
     errors = allow_for_weights(by_arm, dofs, sizes)
     counts = sizes.counts[compared]
-    is_split = counts.max() / counts.min() >= np.sqrt(effective.max() / effective.min()) and shortfall > 0
+    is_short = shortfall > ROUNDING * variances.sum()  # Equal arms have no shortfall but for rounding.
+    is_split = is_short and counts.max() / counts.min() >= np.sqrt(effective.max() / effective.min())
     return replace(errors, covariance=errors.covariance + extra, advice=UNEQUAL_SPLIT if is_split else errors.advice)

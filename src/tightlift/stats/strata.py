@@ -57,7 +57,7 @@ def combine_errors(errors: Sequence[Errors], shares: Array) -> Errors:
     notable = [each for each, own in zip(errors, variances, strict=True) if own > NEGLIGIBLE_SHARE * variances.sum()]
     return replace(
         summed(by_period, np.array([each.dof for each in errors])),
-        advice=errors[int(variances.argmax())].advice,
+        advice=next(filter(None, (errors[at].advice for at in np.argsort(-variances))), None),
         withheld=next((each.withheld for each in notable if each.withheld), None),
     )
 
