@@ -74,7 +74,7 @@ class Snowflake:
     def __init__(self, port, folder):
         import snowflake.connector
 
-        self.environment, self.folder = {"TIGHTLIFT_STAND_IN_PORT": str(port)}, folder
+        self.environment, self.stage = {"TIGHTLIFT_STAND_IN_PORT": str(port)}, folder
         self.connection = snowflake.connector.connect(
             **dict.fromkeys(("account", "user", "password"), "dummy"),
             **{"host": "127.0.0.1", "port": port, "protocol": "http", "database": "warehouse"},
@@ -84,7 +84,7 @@ class Snowflake:
 
     @property
     def statements(self):
-        return [json.loads(line) for line in (self.folder / "statements").read_text().splitlines()]
+        return [json.loads(line) for line in (self.stage / "statements").read_text().splitlines()]
 
     def execute(self, sql):
         return self.connection.cursor().execute(sql)
@@ -112,7 +112,11 @@ def stand_in(name, folder):
         return
     with socket.create_server(("127.0.0.1", 0)) as listener:
         command = [FAKESNOW_PYTHON, "-m", "tests.harness.cloud.fakesnow_server", str(listener.fileno())]
-        server = subprocess.Popen([*command, folder / "statements"], cwd=ROOT, pass_fds=[listener.fileno()])
+        # Without PYTHONPATH, a procedure can import tightlift only from what was staged.
+        environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+        server = subprocess.Popen(
+            [*command, folder / "statements"], cwd=ROOT, env=environment, pass_fds=[listener.fileno()]
+        )
         port = listener.getsockname()[1]
     try:
         engine = Snowflake(port, folder)

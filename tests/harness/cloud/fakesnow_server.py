@@ -6,6 +6,7 @@ Usage: python -m tests.harness.cloud.fakesnow_server SOCKET LOG
 import json
 import socket
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from tests.harness.cloud.loopback import keep_to_loopback
@@ -14,10 +15,13 @@ keep_to_loopback()
 
 import uvicorn  # noqa: E402
 from fakesnow import cursor  # noqa: E402
-from fakesnow.server import app, shared_fs  # noqa: E402
 from sqlglot import exp  # noqa: E402
 
+from tests.harness.cloud.procedures import PROCEDURE, call  # noqa: E402
+
+server = import_module("fakesnow.server")  # A plain import would give the function of that name.
 LISTENER, LOG = socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2])
+CALLED = "select 'OK'"  # fakesnow is given this in place of a procedure, which it cannot parse.
 
 
 def _fill_gaps(node):
@@ -32,13 +36,18 @@ def _fill_gaps(node):
 def _execute(self, command, *arguments, **options):
     with LOG.open("a") as log:
         print(json.dumps(command), file=log)
+    if procedure := PROCEDURE.search(command):
+        call(**procedure.groupdict(), port=LISTENER.getsockname()[1], stage=LOG.parent)
+        command = CALLED
     return usual_execute(self, command, *arguments, **options)
 
 
 usual_execute, usual_transform = cursor.FakeSnowflakeCursor.execute, cursor.FakeSnowflakeCursor._transform
+usual_parse = server.parse_one
+server.parse_one = lambda sql: usual_parse(CALLED if PROCEDURE.search(sql) else sql)
 cursor.FakeSnowflakeCursor.execute = _execute
 cursor.FakeSnowflakeCursor._transform = lambda self, tree, params: usual_transform(
     self, tree.transform(_fill_gaps), params
 )
-shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
-uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([LISTENER])
+server.shared_fs.duck_conn.execute("set global autoinstall_known_extensions = false; set global threads = 1")
+uvicorn.Server(uvicorn.Config(server.app, log_level="warning")).run([LISTENER])
