@@ -55,6 +55,9 @@ class StandIn(UserProject):
 
     def compiled(self, engine, *selection, **changes):
         """By node. `dbt compile` passes for a build, or the package would not look at the column types."""
+        # In a build, the shipped test reads this table as it compiles, to log the failed checks.
+        columns = ", ".join(f"{name} text" for name in ("experiment_id", "check_name", "status", "message"))
+        self.engine.execute(f"create table if not exists {self.schema}.tightlift__diagnostics ({columns})")
         real_flags = dbt.flags.get_flag_obj
         with (
             patch.dict("os.environ", STAND_IN_FOR=engine),
