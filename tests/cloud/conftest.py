@@ -11,7 +11,7 @@ from tests.harness.project import Tables, UserProject
 
 TARGET = os.environ.get("TIGHTLIFT_TARGET")
 # `make test-limits` names its file, which pytest then collects even though it is ignored here.
-OF_ONE_TARGET = {"limits": ["test_limits*"], "snowflake": [], "bigquery": ["test_bigquery*"]}
+OF_ONE_TARGET = {"limits": ["test_limits*"], "snowflake": ["test_snowflake*"], "bigquery": ["test_bigquery*"]}
 collect_ignore_glob = (
     [pattern for name, own in OF_ONE_TARGET.items() if name != TARGET for pattern in own]
     if TARGET in OF_ONE_TARGET
