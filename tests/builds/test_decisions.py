@@ -8,11 +8,12 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from tests.harness.looks import blocks_of
 from tests.harness.project import raw
 from tightlift.analysis.results import result_rows
 from tightlift.config.experiments import read_experiment
 from tightlift.config.settings import Settings
-from tightlift.history.look import COLUMNS, Look
+from tightlift.history.look import BLOCK_SEQUENCES, Block, Look
 from tightlift.stats.intervals import sequential_multiplier
 from tightlift.stats.shrinkage import DEFAULT_PRIOR, Lift, learn_prior
 
@@ -250,8 +251,8 @@ def test_a_look_whose_verdicts_are_withheld_shows_no_guardrail_safe(project, bui
     settings = Settings.from_json(project.read("stg_tightlift__settings").settings[0])
     stored = project.read("tightlift__moments", "experiment_id = 'win'")
     last = stored[stored.look == stored.look.max()].astype(object)
-    last = last.where(last.notna(), None)[COLUMNS.format("period").split(", ")]
-    look = Look("win", stored.look.max(), last.itertuples(index=False, name=None))
+    last = last.where(last.notna(), None)[[*Block._fields[:7], *BLOCK_SEQUENCES, "detail"]]
+    look = Look("win", stored.look.max(), blocks_of(last.itertuples(index=False, name=None)))
     experiment = read_experiment(settings, "win", [ROLES | {"metrics": "sales"}])
     lessons = SimpleNamespace(lift_prior=lambda *_: DEFAULT_PRIOR)
     for withholds, status in [(False, "safe"), (True, "unknown")]:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.harness.looks import ALL, FIRST_DAY
+from tests.harness.looks import ALL, FIRST_DAY, blocks_of
 from tightlift.checks.ids import link_balance
 from tightlift.history.look import Look
 
@@ -13,6 +13,6 @@ def test_a_treatment_that_changes_who_logs_in_is_noticed(linked, status):
             (*ALL, 1, arm, 0, "count", None, None, 5000, None),
             (*ALL, 1, arm, 0, "linked_units", "user", None, own, None),
         ]
-    (finding,) = link_balance(Look("e", FIRST_DAY, rows))
+    (finding,) = link_balance(Look("e", FIRST_DAY, blocks_of(rows)))
     assert (finding.status, finding.subject) == (status, "user")
     assert "20.0% of 'control'" in finding.message

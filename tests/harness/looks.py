@@ -7,11 +7,17 @@ import numpy as np
 from tightlift.config.allocation import read_periods
 from tightlift.config.clock import DAY
 from tightlift.config.experiments import Experiment
-from tightlift.history.look import Look
+from tightlift.history.look import BLOCK_KEYS, Block, Look
+from tightlift.warehouse.base import gather
 
 FIRST_DAY = 20_513  # 2026-03-01
 ARMS = ("control", "b", "c")
 ALL = ("(all)",) * 3
+
+
+def blocks_of(rows):
+    """Each row has the columns of tightlift__moments from `population` to `detail`, with `period` before `variant`."""
+    return map(Block._make, gather([(*row[:7], row[10], *row[7:10]) for row in rows], len(BLOCK_KEYS)))
 
 
 def experiment_with(allocation=None, **changes):
@@ -39,4 +45,4 @@ def look_of(experiment, entered, left=None, arms=ARMS, **tallies):
                 rows.append((*ALL, period, arm, 0, "entered", str(days[day]), None, own[day], None))
     tallies = {"arrivals": entered.sum() - left.sum(), "crossed_units": left.sum()} | tallies
     rows += [(*ALL, 0, "(all)", 0, name, str(FIRST_DAY), None, count, None) for name, count in tallies.items()]
-    return Look("e", int(days[-1]), rows, starts)
+    return Look("e", int(days[-1]), blocks_of(rows), starts)

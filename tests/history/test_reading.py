@@ -1,6 +1,7 @@
 import pytest
 
-from tightlift.history.format_1 import Sizes, entered_rows
+from tests.harness.looks import blocks_of
+from tightlift.history.format_1 import Sizes, entered_blocks
 from tightlift.history.look import Look
 from tightlift.history.reading import Reading, shortfall
 from tightlift.project.logging_habits import HOUR, TimesOfDay, last_stray_day
@@ -19,7 +20,7 @@ def test_a_look_that_cannot_be_corrected_says_so(wanted, withholds):
 
 def test_format_1_gets_each_days_entries_from_its_arms_growth():
     sizes = {1: Sizes({"a": 90, "b": 10}), 2: Sizes({"a": 140, "b": 60}), 3: Sizes({"a": 999, "b": 999})}
-    assert [(row[4], row[7], row[9]) for row in entered_rows(sizes, 2)] == [
+    assert [(each.variant, *each.feature, *each.value) for each in entered_blocks(sizes, 2)] == [
         ("a", "1", 90),
         ("b", "1", 10),
         ("a", "2", 50),
@@ -33,7 +34,7 @@ def test_format_1_has_two_spellings_of_an_arm_added_up():
         for arm, values in {"Control": [10, 1, 5], "control": [30, 5, 7]}.items()
         for statistic, value in zip(["count", "mean", "comoment"], values, strict=True)
     ]
-    (arm,) = Look("e", 1, rows).sample().arms.values()
+    (arm,) = Look("e", 1, blocks_of(rows)).sample().arms.values()
     assert (arm.units, arm.total.mean[0], arm.total.comoment[0, 0]) == pytest.approx((40, 4, 5 + 7 + 10 * 9 + 30))
 
 

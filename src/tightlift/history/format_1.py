@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from tightlift.catalogue.layout import ALL
-from tightlift.history.look import StoredRow
+from tightlift.history.look import Block
 from tightlift.history.reading import Reading
 from tightlift.history.records import StoredLook
 from tightlift.warehouse import Warehouse
@@ -55,7 +55,7 @@ def with_rows_compared(stored: Mapping[int, StoredLook], has_repeats: bool) -> d
     }
 
 
-def entered_rows(sizes: Mapping[int, Sizes], look: int) -> Iterator[StoredRow]:
+def entered_blocks(sizes: Mapping[int, Sizes], look: int) -> Iterator[Block]:
     """Each day's new units by arm, from how the arms grew between the looks up to this one.
 
     Format 1 did not record which arm a unit left on being seen in two. Such units are added back in proportion, and
@@ -71,5 +71,7 @@ def entered_rows(sizes: Mapping[int, Sizes], look: int) -> Iterator[StoredRow]:
         }
         if (total := sum(new.values())) > 0 and min(new.values()) >= 0:
             for arm, count in new.items():
-                yield ALL, ALL, ALL, 1, arm, 0, "entered", str(day), None, count * total / (total + gone), None
+                yield Block(
+                    ALL, ALL, ALL, 1, arm, 0, "entered", None, [str(day)], [None], [count * total / (total + gone)]
+                )
         before = now

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from tightlift.config.features import Feature, Role
 from tightlift.config.settings import Settings
 from tightlift.history.ledger import Meaning
-from tightlift.history.look import StoredRow
+from tightlift.history.look import Block
 from tightlift.history.records import Record, StoredLook
 
 OUTDATED = "{} (as it was)"
@@ -71,20 +71,24 @@ def _names_today(record: Record, today: Meaning, then: Meaning | None, digests: 
     return names
 
 
-def renamed(rows: Iterable[StoredRow], names: Mapping[str, str]) -> Iterator[StoredRow]:
-    """The rows of one generation, with their metrics under today's names."""
+def renamed(blocks: Iterable[Block], names: Mapping[str, str]) -> Iterator[Block]:
+    """The blocks of one generation, with their metrics under today's names."""
     spelled = {json.dumps(old)[1:-1]: json.dumps(new)[1:-1] for old, new in names.items()}
     in_fit = re.compile(rf'(?<=value:)({"|".join(map(re.escape, spelled))})(?=")')
     features = {Feature(role, old).key: Feature(role, new).key for old, new in names.items() for role in OF_A_METRIC}
-    for population, segment, value, period, variant, fold, statistic, feature, other, number, fit in rows:
+    for block in blocks:
+        population, fit = block.population, block.detail
         if "not null:" in population:
             rules = (_renamed_rule(rule, names) for rule in re.split(r" and (?=closed:|not null:)", population))
             population = " and ".join(sorted(rules, key=str.lower))
-        if fit is not None:
-            feature, fit = names.get(feature, feature), in_fit.sub(lambda found: spelled[found[0]], fit)
-        else:
-            feature, other = features.get(feature, feature), features.get(other, other)
-        yield population, segment, value, period, variant, fold, statistic, feature, other, number, fit
+        # A fit is stored under its metric's name, and any other statistic under its features' keys.
+        today = features if fit is None else names
+        yield block._replace(
+            population=population,
+            detail=fit and in_fit.sub(lambda found: spelled[found[0]], fit),
+            feature=[today.get(each, each) for each in block.feature],
+            other_feature=[today.get(each, each) for each in block.other_feature],
+        )
 
 
 def _renamed_rule(rule: str, names: Mapping[str, str]) -> str:

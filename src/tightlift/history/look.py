@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from tightlift.catalogue.layout import AA_SEGMENT, ALL
 from tightlift.config.features import SIZE, Feature, value_of
 from tightlift.config.labels import respellings
 from tightlift.stats.clusters import clustered_arm
-from tightlift.stats.moments import Moments, merge
+from tightlift.stats.moments import Indices, Moments, merge
 from tightlift.stats.sample import Arm, Sample
 
 ALL_PERIODS = 0
@@ -38,8 +38,23 @@ class Tally(NamedTuple):
     other_feature: str | None = None
 
 
-StoredRow = tuple[str, str, str, int, str, int, str, Any, Any, Any, Any]
-COLUMNS = "population, segment, segment_value, {}, variant, fold, statistic, feature, other_feature, value, detail"
+class Block(NamedTuple):
+    """The stored rows of one statistic of one group. Taking them together spares Python a step for each row."""
+
+    population: str
+    segment: str
+    segment_value: str
+    period: int
+    variant: str
+    fold: int
+    statistic: str
+    detail: str | None
+    feature: Sequence[Any]
+    other_feature: Sequence[Any]
+    value: Sequence[Any]
+
+
+BLOCK_KEYS, BLOCK_SEQUENCES = Block._fields[:-3], Block._fields[-3:]
 
 
 class _Group:
@@ -48,17 +63,20 @@ class _Group:
     def __init__(self) -> None:
         self.count = 0.0
         self.means: dict[str, float] = {}
-        self.comoments: dict[tuple[str, str], float] = {}
+        self.comoments: Block | None = None
 
     def moments(self, position: Mapping[str, int]) -> Moments:
         comoment = np.zeros((len(position), len(position)))
-        rows, columns = self.pairs(position)
-        comoment[rows, columns] = comoment[columns, rows] = list(self.comoments.values())
+        if self.comoments:
+            rows, columns = self.pairs(position)
+            comoment[rows, columns] = comoment[columns, rows] = np.array(self.comoments.value, dtype=float)
         mean = np.array([self.means[feature] for feature in position])
         return Moments(self.count, mean, comoment).without_rounding(np.zeros(len(position)))
 
-    def pairs(self, position: Mapping[str, int]) -> tuple[list[int], list[int]]:
-        return [position[one] for one, _ in self.comoments], [position[other] for _, other in self.comoments]
+    def pairs(self, position: Mapping[str, int]) -> tuple[Indices, Indices]:
+        sides = (self.comoments.feature, self.comoments.other_feature) if self.comoments else ((), ())
+        rows, columns = (np.fromiter(map(position.__getitem__, side), np.intp, len(side)) for side in sides)
+        return rows, columns
 
 
 @dataclass(frozen=True)
@@ -74,7 +92,7 @@ class Look:
     """A slice of all periods pools them. That suits counts, but a comparison of arms must keep to one period."""
 
     def __init__(
-        self, experiment_id: str, number: int, rows: Iterable[StoredRow], period_starts: tuple[int, ...] = ()
+        self, experiment_id: str, number: int, blocks: Iterable[Block], period_starts: tuple[int, ...] = ()
     ) -> None:
         self.experiment_id, self.number, self.period_starts = experiment_id, number, period_starts
         self.origin: dict[str, float] = {}
@@ -86,20 +104,20 @@ class Look:
 
         groups: dict[tuple[str, str, str, int, str, int], _Group] = defaultdict(_Group)
         others = []
-        for row in rows:
-            statistic, feature, other_feature, value, _ = row[6:]
-            if statistic == "comoment":
-                groups[row[:6]].comoments[feature, other_feature] = value
-            elif statistic == "mean":
-                groups[row[:6]].means.setdefault(feature, value)
-            elif statistic == "offset":  # This is the same mean with more digits, measured from its origin.
-                groups[row[:6]].means[feature] = value
-            elif statistic == "count":
-                groups[row[:6]].count = value
-            elif statistic == "origin":
-                self.origin[feature] = value
+        for block in blocks:
+            by_feature = zip(block.feature, block.value, strict=True)
+            if block.statistic == "comoment":
+                groups[block[:6]].comoments = block
+            elif block.statistic == "mean":
+                groups[block[:6]].means = dict(by_feature) | groups[block[:6]].means
+            elif block.statistic == "offset":  # This is the same mean with more digits, measured from its origin.
+                groups[block[:6]].means.update(by_feature)
+            elif block.statistic == "count":
+                (groups[block[:6]].count,) = block.value
+            elif block.statistic == "origin":
+                self.origin.update(by_feature)
             else:
-                others.append(row)
+                others.append(block)
 
         self.periods = sorted({key[3] for key in groups})
         # Format 1 kept two spellings of an arm apart.
@@ -108,8 +126,10 @@ class Look:
             entry = self.respelled.get(key[4], key[4]), key[5], groups[key]
             self._groups[Slice(*key[:4])].append(entry)
             self._groups[Slice(*key[:3])].append(entry)
-        for row in others:
-            self._add(Slice(*row[:4]), row[4], *row[6:])
+        for block in others:
+            where = Slice(*block[:4])
+            for feature, other, value in zip(block.feature, block.other_feature, block.value, strict=True):
+                self._add(where, block.variant, block.statistic, feature, other, value, block.detail)
 
     def _add(self, where: Slice, variant: str, statistic: str, feature: str, other: Any, value: Any, fit: Any) -> None:
         if self.respelled and (fit is not None or (variant != ALL and statistic not in ADDITIVE)):

@@ -13,7 +13,7 @@ from tightlift.config.parsing import parse
 from tightlift.errors import TightliftError
 from tightlift.history import format_1
 from tightlift.history.generations import Holdings, renamed
-from tightlift.history.look import ALL_PERIODS, COLUMNS, Look, StoredRow
+from tightlift.history.look import ALL_PERIODS, BLOCK_KEYS, BLOCK_SEQUENCES, Block, Look
 from tightlift.history.records import Record, StoredLook
 from tightlift.warehouse import Warehouse
 
@@ -79,9 +79,9 @@ def read_looks(
     period, generation = ("period", "generation") if has_new_columns else ("cast(null as bigint)",) * 2
     period = f"coalesce({period}, case when {format_1.OF_ONE_PERIOD} then 1 else {ALL_PERIODS} end)"
     counts = {key: each.rows for key, each in wanted.items()}
-    for key, generations in read_rows(warehouse, moments, counts, part, period, f"coalesce({generation}, 0)"):
+    for key, generations in read_blocks(warehouse, moments, counts, part, period, f"coalesce({generation}, 0)"):
         if key in older:
-            generations[0].extend(format_1.entered_rows(sizes[key[0]], key[1]))
+            generations[0].extend(format_1.entered_blocks(sizes[key[0]], key[1]))
         own = (held or {}).get(key, Holdings())
         looks = {
             number: Look(
@@ -96,22 +96,23 @@ def read_looks(
         yield looks[0]
 
 
-def read_rows(
+def read_blocks(
     warehouse: Warehouse,
     moments: str,
     sizes: Mapping[LookKey, int],
     part: str,
     period: str = "period",
-    generation: str = "0",
-) -> Iterator[tuple[LookKey, dict[int, list[StoredRow]]]]:
-    """The rows of each look in `sizes`, by generation and in its order, a bounded number at a time."""
-    select = f"select experiment_id, look, {generation}, {COLUMNS.format(period)} from {moments} as moments"
+    generation: str = "cast(0 as bigint)",
+) -> Iterator[tuple[LookKey, dict[int, list[Block]]]]:
+    """The blocks of each look in `sizes`, by generation and in its order, a bounded number of rows at a time."""
+    keys = ["experiment_id", "look", generation, *(period if name == "period" else name for name in BLOCK_KEYS)]
     for batch in _batches(sizes):
-        rows: dict[LookKey, dict[int, list[StoredRow]]] = defaultdict(lambda: defaultdict(list))
-        for row in warehouse.query(f"{select} where {part} and ({matching(warehouse, batch)})"):
-            rows[row[:2]][row[2]].append(row[3:])
+        blocks: dict[LookKey, dict[int, list[Block]]] = defaultdict(lambda: defaultdict(list))
+        source = f"{moments} as moments where {part} and ({matching(warehouse, batch)})"
+        for row in warehouse.gathered(keys, BLOCK_SEQUENCES, source):
+            blocks[row[:2]][row[2]].append(Block._make(row[3:]))
         for key in batch:
-            yield key, rows.pop(key, defaultdict(list))
+            yield key, blocks.pop(key, defaultdict(list))
 
 
 def matching(warehouse: Warehouse, keys: Iterable[LookKey]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -49,11 +50,10 @@ def no_slopes(contrast: Contrast, arm: str) -> Fit:
 def adjusted_parts(contrast: Contrast, arm: str, fit: Fit) -> list[Estimate]:
     """The adjusted mean of each of the metric's parts in one arm."""
     sample, moments = contrast.sample, contrast.moments(arm)
-    own = list(sample.arms).index(arm)
-    shares = sample.counts / sample.counts.sum()
+    own, shares = list(sample.arms).index(arm), sample.shares
     # The residual's sum of squares should be divided by n - 1 - fitted rather than by n - 1.
     # The gradient's second layer adds the variance that makes up the difference.
-    widening = np.sqrt(fit.fitted / (moments.count - 1 - fit.fitted)) if fit.fitted else 0.0
+    widening = math.sqrt(fit.fitted / (moments.count - 1 - fit.fitted)) if fit.fitted else 0.0
 
     def part(name: str, slopes: Array) -> Estimate:
         residual = -slopes
@@ -95,7 +95,7 @@ def linear_stratum(contrast: Contrast, method: LinearMethod) -> Stratum:
         raise Unavailable(f"an arm has fewer than two {sample.noun}")
     fits = {arm: method(contrast, arm) for arm in contrast.arms}
     if sample.stored is not None:
-        adjusting = np.flatnonzero(np.any([fit.slopes for fit in fits.values()], axis=(0, 1)))
+        adjusting = np.concatenate([fit.slopes for fit in fits.values()]).any(axis=0).nonzero()[0]
         used = np.concatenate([contrast.parts, adjusting])
         sample.require_pairs(used, used)
 

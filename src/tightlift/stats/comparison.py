@@ -11,6 +11,9 @@ import numpy as np
 from tightlift.errors import Unavailable
 from tightlift.stats.moments import Array
 
+# What a unit of variance in control, and then in treatment, adds to the covariance of (control, effect).
+BY_OWN_VARIANCE = np.array([[[1.0, -1], [-1, 1]], [[0, 0], [0, 1]]])
+
 
 @dataclass(frozen=True, eq=False)
 class Errors:
@@ -74,9 +77,11 @@ class Comparison:
 
 def welch_dof(variances: Array, dofs: Array) -> float:
     """Degrees of freedom of a sum of independent variance estimates."""
-    if variances.sum() <= 0:
+    # There are only a few of them, and plain floats are then several times as quick as arrays.
+    own = variances.tolist()
+    if (total := sum(own)) <= 0:
         return math.inf
-    inverse = float(np.sum((variances / variances.sum()) ** 2 / np.maximum(dofs, 1)))
+    inverse = sum((each / total) ** 2 / max(dof, 1) for each, dof in zip(own, dofs.tolist(), strict=True))
     return 1 / inverse if inverse else math.inf
 
 
@@ -87,7 +92,7 @@ def summed(by_arm: Array, dofs: Array) -> Errors:
 
 def independent_arms(variances: Array) -> Array:
     """What control and treatment add to the covariance of (control, effect), from their own variances."""
-    return np.asarray(variances)[:, None, None] * np.array([[[1.0, -1], [-1, 1]], [[0, 0], [0, 1]]])
+    return np.asarray(variances)[:, None, None] * BY_OWN_VARIANCE
 
 
 def of_independent_arms(values: Array, variances: Array, dofs: Array) -> Comparison:

@@ -43,14 +43,14 @@ def metric_of(parts: Sequence[Estimate]) -> Estimate:
 def covariance_by_arm(sample: Sample, estimates: Sequence[Estimate]) -> Array:
     """What each arm adds to the estimates' joint covariance, shaped (arm, estimate, estimate)."""
     gradients = np.array([estimate.gradient for estimate in estimates])
-    covariances = sample.covariance_of_means
-    used = np.flatnonzero(gradients.any(axis=(0, 1, 2)))
+    covariances, deviations = sample.covariance_of_means, sample.errors_of_means
+    (used,) = gradients.any(axis=(0, 1, 2)).nonzero()
     if 4 * len(used) < len(sample.features):
-        gradients, covariances = gradients[..., used], covariances[:, used[:, None], used]
+        gradients, deviations = gradients.take(used, -1), deviations.take(used, -1)
+        covariances = covariances.take(used, -2).take(used, -1)
     rows = gradients.transpose(1, 2, 0, 3)
     by_arm = (rows @ covariances @ rows.swapaxes(-1, -2)).sum(axis=0)
 
-    deviations = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     largest_possible = ((np.abs(rows) @ deviations[..., None]) ** 2).sum(axis=0)[..., 0]
-    varies = np.diagonal(by_arm, axis1=1, axis2=2) > ROUNDING * largest_possible
-    return by_arm * varies[:, :, None] * varies[:, None, :]
+    varies = by_arm.diagonal(axis1=1, axis2=2) > ROUNDING * largest_possible
+    return by_arm if varies.all() else by_arm * varies[:, :, None] * varies[:, None, :]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from tightlift.stats.comparison import Errors, independent_arms, summed
+from tightlift.stats.comparison import BY_OWN_VARIANCE, Errors, summed
 from tightlift.stats.moments import ROUNDING, Array, effective_count
 from tightlift.stats.sample import Sample
 
@@ -35,6 +36,11 @@ class ArmSizes:
     @classmethod
     def of(cls, sample: Sample, parts: Sequence[str], control: str, treatment: str) -> ArmSizes:
         """A cluster is weighted by its size, and in a ratio a unit is weighted by its denominator."""
+        key = cls, tuple(parts[1:]), control, treatment
+        return sample.shared(key, lambda: cls._measured(sample, parts, control, treatment))
+
+    @classmethod
+    def _measured(cls, sample: Sample, parts: Sequence[str], control: str, treatment: str) -> ArmSizes:
         names = list(sample.arms)
         compared = names.index(control), names.index(treatment)
         effective = sample.counts.copy()
@@ -48,29 +54,41 @@ class ArmSizes:
                 effective[position] = min(effective[position], weighted)
         return cls(sample.counts, effective, compared, sample.noun)
 
-    @property
+    @cached_property
     def usable(self) -> Array:
         return np.maximum(self.effective, FEWEST_EFFECTIVE)
 
-    @property
+    @cached_property
     def inflation(self) -> Array:
         """A heavy weight pulls the mean towards itself, which shrinks its own residual. This undoes that."""
         counts = np.maximum(self.counts, FEWEST_EFFECTIVE)
         return self.usable / (self.usable - 1) * (counts - 1) / counts
 
-    @property
+    @cached_property
     def dofs(self) -> Array:
         """The variance is weighted by the squares of the weights, so it rests on fewer than the mean does."""
         return (self.usable - 1) * np.maximum(self.usable / self.counts, LEAST_DOF_SHARE)
+
+    @cached_property
+    def advice(self) -> str | None:
+        return UNEQUAL_WEIGHTS[self.noun] if (self.effective < (1 - ROUNDING) * self.counts).any() else None
+
+    @cached_property
+    def withheld(self) -> str | None:
+        is_dominated = self.effective[list(self.compared)].min() < FEWEST_EFFECTIVE
+        return f"No verdict: one of the {self.noun} carries nearly all of an arm's weight." if is_dominated else None
+
+    @cached_property
+    def is_split_unequal(self) -> bool:
+        """Whether the split does more than the weights to make the two arms' effective counts differ."""
+        counts, effective = self.counts[list(self.compared)], self.usable[list(self.compared)]
+        return bool(counts.max() / counts.min() >= np.sqrt(effective.max() / effective.min()))
 
 
 def allow_for_weights(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
     """The errors of (control, effect), allowing for unequal weights. Equal weights change nothing."""
     errors = summed(by_arm * sizes.inflation[:, None, None], np.minimum(dofs, sizes.dofs))
-    dominated = sizes.effective[list(sizes.compared)].min() < FEWEST_EFFECTIVE
-    withheld = f"No verdict: one of the {sizes.noun} carries nearly all of an arm's weight." if dominated else None
-    is_unequal = (sizes.effective < (1 - ROUNDING) * sizes.counts).any()
-    return replace(errors, advice=UNEQUAL_WEIGHTS[sizes.noun] if is_unequal else None, withheld=withheld)
+    return Errors(errors.covariance, errors.dof, sizes.advice, sizes.withheld)
 
 
 def protect(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
@@ -78,15 +96,14 @@ def protect(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
 
     A small arm usually misses the largest values, so its mean and its variance come out low together.
     """
-    compared = list(sizes.compared)
-    effective, variances = sizes.usable[compared], (by_arm[:, 1, 1] * sizes.inflation)[compared]
-    pooled = (variances * effective) @ (effective - 1) / (effective - 1).sum()
-    shortfall = max(pooled * (1 / effective).sum() - variances.sum(), 0.0)
+    counts = [sizes.usable[arm] for arm in sizes.compared]
+    variances = [by_arm[arm, 1, 1] * sizes.inflation[arm] for arm in sizes.compared]
+    pooled = sum(own * n * (n - 1) for own, n in zip(variances, counts, strict=True)) / (sum(counts) - 2)
+    shortfall = max(pooled * sum(1 / n for n in counts) - sum(variances), 0.0)
     # Added as the smaller arm's own variance, it leaves the covariance positive semi-definite.
-    extra = independent_arms(shortfall * np.eye(2)[effective.argmin()]).sum(axis=0)
+    extra = shortfall * BY_OWN_VARIANCE[counts.index(min(counts))]
 
     errors = allow_for_weights(by_arm, dofs, sizes)
-    counts = sizes.counts[compared]
-    is_short = shortfall > ROUNDING * variances.sum()  # Equal arms have no shortfall but for rounding.
-    is_split = is_short and counts.max() / counts.min() >= np.sqrt(effective.max() / effective.min())
-    return replace(errors, covariance=errors.covariance + extra, advice=UNEQUAL_SPLIT if is_split else errors.advice)
+    is_short = shortfall > ROUNDING * sum(variances)  # Equal arms have no shortfall but for rounding.
+    advice = UNEQUAL_SPLIT if is_short and sizes.is_split_unequal else errors.advice
+    return Errors(errors.covariance + extra, errors.dof, advice, errors.withheld)

@@ -77,13 +77,7 @@ def _variances(contrast: Contrast, fits: Fits) -> Array:
 
 def _fold_squares(contrast: Contrast, arm: str, weights: Array) -> Array:
     """Each fold's sum of squares of a combination of the features, about the arm's mean."""
-    own = contrast.sample.arms[arm]
-    return np.array(
-        [
-            weights @ fold.comoment @ weights + fold.count * (weights @ (fold.mean - own.total.mean)) ** 2
-            for fold in own.folds
-        ]
-    )
+    return contrast.sample.arms[arm].fold_products @ weights @ weights
 
 
 def _shows_outliers(contrast: Contrast, fits: Fits) -> bool:
@@ -91,7 +85,7 @@ def _shows_outliers(contrast: Contrast, fits: Fits) -> bool:
         spreads = []
         for arm in contrast.arms:
             squares = _fold_squares(contrast, arm, slopes)
-            counts = np.array([fold.count for fold in contrast.sample.arms[arm].folds])
+            counts = contrast.sample.arms[arm].fold_counts
             if (squares > (counts / counts.sum() + FOLD_EXCESS) * squares.sum()).any():
                 return True
             spreads.append(squares.sum() / counts.sum())

@@ -34,6 +34,15 @@ class Arm:
     def total(self) -> Moments:
         return merge(self.folds)
 
+    @cached_property
+    def fold_products(self) -> Array:
+        """Each fold's sums of products about the arm's mean."""
+        return np.array([fold.about(self.total.mean) for fold in self.folds])
+
+    @cached_property
+    def fold_counts(self) -> Array:
+        return np.array([fold.count for fold in self.folds])
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -70,12 +79,16 @@ class Sample:
         return self.index(self.covariates)
 
     def require_pairs(self, rows: Indices, columns: Indices) -> None:
-        if self.stored is not None and not self.stored[np.ix_(rows, columns)].all():
+        if self.stored is not None and not self.stored.take(rows, 0).take(columns, 1).all():
             raise Unavailable("this look was stored without the moments that the method needs")
 
     @cached_property
     def counts(self) -> Array:
         return np.array([arm.total.count for arm in self.arms.values()], dtype=float)
+
+    @cached_property
+    def shares(self) -> Array:
+        return self.counts / self.counts.sum()
 
     @property
     def effective_clusters(self) -> dict[str, float]:
@@ -96,6 +109,10 @@ class Sample:
     @cached_property
     def covariance_of_means(self) -> Array:
         return np.array([arm.total.covariance / arm.total.count for arm in self.arms.values()])
+
+    @cached_property
+    def errors_of_means(self) -> Array:
+        return np.sqrt(np.diagonal(self.covariance_of_means, axis1=1, axis2=2))
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
         """Work that serves every metric, such as a factorisation, is done once."""

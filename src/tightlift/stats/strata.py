@@ -39,6 +39,8 @@ def about_combined(estimates: Sequence[Sequence[Estimate]], shares: Array) -> li
 
     A function of them then has the combined value, and the gradient that this period contributes.
     """
+    if len(estimates) == 1:
+        return [list(estimates[0])]
     values = shares @ np.array([[each.value for each in own] for own in estimates])
     return [[Estimate(float(v), each.gradient) for v, each in zip(values, own, strict=True)] for own in estimates]
 

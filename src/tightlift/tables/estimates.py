@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from tightlift.analysis.results import result_rows
@@ -22,7 +25,13 @@ INCOMPLETE = "Some of this metric's source data had expired; see expired_source 
 
 
 def estimates(project: Project) -> Any:
-    return project.warehouse.table(SCHEMA, _rows(project))
+    return project.warehouse.table(SCHEMA, _on_one_thread(_rows(project)))
+
+
+def _on_one_thread(rows: Iterator[Row]) -> Iterator[Row]:
+    """The matrices are small, and BLAS's other threads would only spin. A warehouse's Python may lack threadpoolctl."""
+    with import_module("threadpoolctl").threadpool_limits(1, "blas") if find_spec("threadpoolctl") else nullcontext():
+        yield from rows
 
 
 def _rows(project: Project) -> Iterator[Row]:

@@ -18,7 +18,7 @@ from tightlift.config.options import Trigger
 from tightlift.config.settings import Settings
 from tightlift.fitting import Column, InWarehouse, Job, TrainedJob, TweedieJob, Units, fit_all
 from tightlift.history.look import Look, Slice
-from tightlift.history.store import ALL_UNITS, LookKey, read_rows
+from tightlift.history.store import ALL_UNITS, LookKey, read_blocks
 from tightlift.project.inputs import Project
 from tightlift.triggers import BothArmsJob, OneSidedJob, Weighting
 from tightlift.warehouse import Row, Schema
@@ -66,8 +66,8 @@ def _rows(project: Project) -> Iterator[Row]:
         pending.clear()
 
     wanted = {(key, number): size for key, number, size in sorted(sizes) if key in fitted}
-    for key, rows in read_rows(warehouse, centred, wanted, ALL_UNITS):
-        look = Look(*key, rows[0])
+    for key, blocks in read_blocks(warehouse, centred, wanted, ALL_UNITS):
+        look = Look(*key, blocks[0])
         experiment = project.experiments[look.experiment_id]
         pending.extend(_jobs(settings, experiment, look, columns[look.experiment_id, look.number]))
         if len(pending) >= JOBS_AT_ONCE:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -24,6 +25,14 @@ _CONVERTERS: dict[Kind, Callable[[Any], Any]] = {
 }
 
 
+def gather(rows: Iterable[Values], keys: int) -> list[Values]:
+    """A row for each value of the first `keys` columns, with a sequence in each of the others."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[:keys]].append(row[keys:])
+    return [(*key, *zip(*own, strict=True)) for key, own in groups.items()]
+
+
 class Warehouse(ABC):
     engine: Engine
 
@@ -32,6 +41,10 @@ class Warehouse(ABC):
 
     @abstractmethod
     def query(self, sql: str) -> list[Values]: ...
+
+    def gathered(self, keys: Sequence[str], columns: Sequence[str], source: str) -> list[Values]:
+        """A row for each value of `keys`, with a sequence for each of `columns`. `source` is all that follows FROM."""
+        return gather(self.query(f"select {', '.join([*keys, *columns])} from {source}"), len(keys))
 
     @abstractmethod
     def name(self, ref: Any) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -36,6 +36,10 @@ class DuckDB(Warehouse):
 
     def query(self, sql: str) -> list[Values]:
         return self.session.execute(sql).fetchall()
+
+    def gathered(self, keys: Sequence[str], columns: Sequence[str], source: str) -> list[Values]:
+        lists = [f"list({column})" for column in columns]
+        return self.query(f"select {', '.join([*keys, *lists])} from {source} group by all")
 
     def name(self, ref: Any) -> str:
         return f"({ref.sql_query()})"
