@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "f944c4967355",
+        "revision": "96326ad87e71",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -14,6 +14,7 @@
         {% set entered_from = each.met_from_day or from_day or each.entered_from %}
         {% do unsettled.extend([entered_from - settings.look_back_reach, last]) %}
     {% endfor %}
+    {% set sharing = tightlift.sharing_of_sums(settings, due, spans) %}
     {% set carried, summed = tightlift.columns_of_totals(settings), tightlift.summed_features(settings) %}
     {% set seen = [] %}
     {% for fact in tightlift.used_facts(settings).values() %}
@@ -28,7 +29,7 @@
         ),
 
         {#- The totals that a unit starts with hold all its events up to from_day. With none, all its events are read. #}
-        started as (
+        started as {{ tightlift.not_materialized() }} (
             select
                 spans.first_look_day,
                 spans.last_look_day,
@@ -59,11 +60,14 @@
             {%- endif %}
         )
 
-        {%- set columns, joined = {}, [] %}
+        {%- if sharing %}, readers as ({{ tightlift.readers(sharing) }}) {%- endif %}
+
+        {%- set columns, joined = {}, {} %}
         {%- for name, events in facts.items() %}
             {%- set fact = settings.facts[name] %}
             {%- set own = summed | selectattr('metric.fact', 'eq', name) | list %}
-            {%- do joined.append(fact.alias) %}
+            {%- set is_shared = sharing and events.timed and fact.is_direct %}
+            {%- do joined.update({fact.alias: sharing if is_shared else 'units.experiment_number'}) %}
             {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
             {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
             {%- for feature in own %}
@@ -79,14 +83,14 @@
                     {{ tightlift._sums(settings, tightlift.between_days(events, unsettled), own, due, 'units.from_day is null') }}
                     {%- if settled %}
                         union all
-                        {{ tightlift._sums(settings, tightlift.between_days(events, settled), own, due, 'events.happened_day > units.from_day', reads_look_back=false) }}
+                        {{ tightlift._sums(settings, tightlift.between_days(events, settled), own, due, 'events.happened_day > units.from_day', 'readers' if is_shared else 'started', reads_look_back=false) }}
                     {%- endif %}
                 {%- endif %}
             )
         {%- endfor %}
 
         {%- if tightlift.firsts_features(settings) %}
-            {%- do joined.append('counted_firsts') %},
+            {%- do joined.update({'counted_firsts': 'units.experiment_number'}) %},
 
             counted_firsts as (
                 select
@@ -119,14 +123,14 @@
         cast({{ batch }} as integer) as batch {{ tightlift.also(carried, 'units') }},
         {{ tightlift.select_list(columns) }}
     from started as units
-    {%- for name in joined %}
-        left join {{ name }} on {{ tightlift.same('units', name, ['experiment_number', 'unit_id']) }}
+    {%- for name, number in joined.items() %}
+        left join {{ name }} on {{ number }} = {{ name }}.experiment_number and units.unit_id = {{ name }}.unit_id
     {%- endfor %}
 {% endmacro %}
 
 
 {#- Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. -#}
-{% macro _sums(settings, events, features, due, condition, reads_look_back=true) %}
+{% macro _sums(settings, events, features, due, condition, units='started', reads_look_back=true) %}
     {% set amounts, columns, sums = {}, {}, [] %}
     {% for feature in features %}
         {% set amount = tightlift._event_amount(events.table, feature.metric) %}
@@ -140,7 +144,7 @@
         {% endfor %}
     {% endfor %}
     select units.experiment_number, units.unit_id, min(events.happened_day) as first_day {{ tightlift.also(sums) }}
-    from {{ tightlift.joined_events(settings, events, columns, 'started') }}
+    from {{ tightlift.joined_events(settings, events, columns, units) }}
     where {{ condition }}
     group by units.experiment_number, units.unit_id
 {% endmacro %}

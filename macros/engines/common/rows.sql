@@ -26,3 +26,9 @@
             values {%- for row in rows %} ({{ row | join(', ') }}){{ ',' if not loop.last }} {%- endfor %}
         ) as literal_rows({{ names | join(', ') }})
 {%- endmacro %}
+
+
+{#- Follows the AS of a wide CTE that is read twice, so that each reading takes only its own columns and rows. -#}
+{% macro not_materialized() %} {{ return(adapter.dispatch('not_materialized', 'tightlift')()) }} {% endmacro %}
+
+{% macro default__not_materialized() %} {{ return('') }} {% endmacro %}

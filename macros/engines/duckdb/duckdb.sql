@@ -26,6 +26,8 @@
     {{ return('cast(hash(hash(' ~ expressions | join(', ') ~ ')) >> 1 as bigint)') }}
 {% endmacro %}
 
+{% macro duckdb__not_materialized() %} {{ return('not materialized') }} {% endmacro %}
+
 {% macro duckdb__unpivot(source, kept, amounts) %}
     select
     {{ kept | join(', ') }},

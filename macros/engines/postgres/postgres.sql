@@ -12,6 +12,8 @@
 
 {% macro postgres__sortable(expression) %} {{ return(expression ~ ' collate "C"') }} {% endmacro %}
 
+{% macro postgres__not_materialized() %} {{ return('not materialized') }} {% endmacro %}
+
 {% macro postgres__unpivot(source, kept, amounts) %}
     select
         {{ kept | join(', ') }},

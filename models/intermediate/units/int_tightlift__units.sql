@@ -13,7 +13,7 @@
 
 with
 {% if has_kept %}
-    kept as (
+    kept as {{ tightlift.not_materialized() }} (
         {{ tightlift.due_kept_units(settings, kept, due, tightlift.id_type_of('int_tightlift__due_exposures')) }}
     ),
 {% endif %}
@@ -61,7 +61,10 @@ merged as (
         select {{ tightlift.select_list(tightlift.columns_of_kept_unit(settings)) }}
         from kept
         left join fresh on {{ tightlift.same('fresh', 'kept', ['experiment_number', 'unit_id']) }}
-        where kept.rereads_units = 0
+        {#- A filter that drops nothing would still lead the engine to hash the larger side of this join. #}
+        {% if due | selectattr('rereads_units') | list %}
+            where kept.rereads_units = 0
+        {% endif %}
     {% endif %}
 )
 

@@ -71,7 +71,6 @@ def entered_blocks(sizes: Mapping[int, Sizes], look: int) -> Iterator[Block]:
         }
         if (total := sum(new.values())) > 0 and min(new.values()) >= 0:
             for arm, count in new.items():
-                yield Block(
-                    ALL, ALL, ALL, 1, arm, 0, "entered", None, [str(day)], [None], [count * total / (total + gone)]
-                )
+                entered = count * total / (total + gone)
+                yield Block(ALL, ALL, ALL, 1, arm, 0, "entered", None, [str(day)], [None], [entered])
         before = now
