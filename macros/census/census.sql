@@ -15,7 +15,7 @@
 
 {#- Rows of the census from `rows`, a query with experiment_key and on_day, and aggregates over it by measure. -#}
 {% macro _census_rows(name, rows, measures) %}
-    {% set aggregates, names = {}, [] %}
+    {% set aggregates, names, fenced = {}, [], '(' ~ rows ~ ' ' ~ tightlift.engine().fence ~ ') as counted' %}
     {% for measure, sql in measures.items() %}
         {% do aggregates.update({loop.index: sql}) %} {% do names.append([loop.index, measure]) %}
     {% endfor %}
@@ -27,7 +27,7 @@
         amounts.amount
     from
         (
-            {{ tightlift.long_aggregates('(' ~ rows ~ ') as counted', ['experiment_key', 'on_day'], aggregates) }}
+            {{ tightlift.long_aggregates(fenced, ['experiment_key', 'on_day'], aggregates) }}
         ) as amounts
     inner join ({{ tightlift.literal_rows(['slot', 'measure'], names) }}) as named on amounts.slot = named.slot
 {% endmacro %}
@@ -35,7 +35,7 @@
 
 {#- A number from 1 to 2 that stands for these values. A checksum weights each row by it, so that moving a value shows. -#}
 {% macro _weight(expressions) %}
-    {{ return('(1 + ' ~ tightlift.double('mod(' ~ tightlift.row_hash(expressions) ~ ', 1000003)') ~ ' / 1000003)') }}
+    {{ return('(1 + ' ~ tightlift.double('mod(' ~ tightlift.quick_hash(expressions) ~ ', 1000003)') ~ ' / 1000003)') }}
 {% endmacro %}
 
 

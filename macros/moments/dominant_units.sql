@@ -24,8 +24,11 @@
             where nonzero >= 5 and largest >= magnitude / 100 and largest * (nonzero - 1) >= 30 * (magnitude - largest)
         ) as dominated
     {% endset %}
-    {% set found = run_query('select distinct feature from ' ~ dominated).columns[0].values() if tightlift.is_building() else [] %}
-    {% for feature in settings.features.values() if feature.name in found %}
+    {% set found = run_query('select distinct feature, look from ' ~ dominated).rows if tightlift.is_building() else [] %}
+    {% set features, looks = found | map(attribute=0) | list, found | map(attribute=1) | map('int') | unique | sort %}
+    {#- Usually only the first few looks have such a unit, and a back-fill need not read the others again. -#}
+    {% set of_looks = '(select * from ' ~ unit_values ~ ' where look in (' ~ looks | join(', ') ~ ')) as of_looks' %}
+    {% for feature in settings.features.values() if feature.name in features %}
         {% do amounts.update({feature.place: 'abs(' ~ feature.alias ~ ')'}) %}
         {% do names.append([feature.place, feature.name]) %}
     {% endfor %}
@@ -36,7 +39,7 @@
             max(dominated.largest / dominated.magnitude) as share
         from {{ dominated }}
         inner join ({{ tightlift.literal_rows(['slot', 'feature'], names) }}) as named on dominated.feature = named.feature
-        inner join ({{ tightlift.unpivot(unit_values, ['experiment_id', 'look', 'unit_id'], amounts) }}) as sized
+        inner join ({{ tightlift.unpivot(of_looks, ['experiment_id', 'look', 'unit_id'], amounts) }}) as sized
             on {{ tightlift.same('dominated', 'sized', ['experiment_id', 'look']) }} and named.slot = sized.slot
         where sized.amount >= dominated.largest
         group by dominated.experiment_id, dominated.look, dominated.feature

@@ -56,7 +56,8 @@
     {% set condition = events.days ~ ' and (' ~ (counts.values() | join(' or ') if counts else wanted) ~ ')' %}
     {% set rows %}
         {%- if is_direct %}
-            select {{ tightlift.select_list(dict(selected, unit_id=events.id)) }} from {{ events.table.relation }} where {{ condition }}
+            select {{ tightlift.select_list(dict(selected, unit_id=events.id)) }} from {{ events.table.relation }}
+            where {{ condition }} {{ tightlift.engine().fence }}
         {%- else %}{{ tightlift.events_by_owner(events.table, events.fact, selected, condition) }}
         {%- endif %}
     {% endset %}

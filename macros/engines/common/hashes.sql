@@ -12,3 +12,9 @@
 {% macro default__row_hash(expressions) %}
     {{ return(tightlift.md5_number('cast(row(' ~ expressions | join(', ') ~ ') as ' ~ dbt.type_string() ~ ')')) }}
 {% endmacro %}
+
+
+{#- The same for checksums. Folds are made from row_hash, so only this one may change for speed. -#}
+{% macro quick_hash(expressions) %} {{ return(adapter.dispatch('quick_hash', 'tightlift')(expressions)) }} {% endmacro %}
+
+{% macro default__quick_hash(expressions) %} {{ return(tightlift.row_hash(expressions)) }} {% endmacro %}

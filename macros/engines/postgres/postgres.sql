@@ -3,8 +3,12 @@
 {#-
     Compiling hundreds of sums takes the JIT far longer than running them. And the planner guesses one
     row for joins on several related keys, then picks nested loops that are quadratic in the units.
+    For the sums it guesses far too many groups, and would sort every unit's row to find them.
 -#}
-{% macro postgres__before_model() %} {{ return('set local jit = off; set local enable_nestloop = off') }} {% endmacro %}
+{% macro postgres__before_model() %}
+    {% set no_sort = '; set local enable_sort = off' if model.name == 'int_tightlift__sums' else '' %}
+    {{ return('set local jit = off; set local enable_nestloop = off' ~ no_sort) }}
+{% endmacro %}
 
 {% macro postgres__after_model() %}
     {{ return('' if model.config.materialized == 'view' else 'analyze ' ~ this) }}
@@ -12,7 +16,14 @@
 
 {% macro postgres__sortable(expression) %} {{ return(expression ~ ' collate "C"') }} {% endmacro %}
 
-{% macro postgres__not_materialized() %} {{ return('not materialized') }} {% endmacro %}
+{#- EXTRACT works in exact numerics, which is several times as slow. A double has every microsecond until 2106. -#}
+{% macro postgres__epoch_micros(expression, kind) %}
+    {{ return("cast(date_part('epoch', " ~ expression ~ ') * 1000000 as bigint)') }}
+{% endmacro %}
+
+{% macro postgres__quick_hash(expressions) %}
+    {{ return("(hashtextextended(concat_ws(',', " ~ expressions | join(', ') ~ '), 0) & 4294967295)') }}
+{% endmacro %}
 
 {% macro postgres__unpivot(source, kept, amounts) %}
     select
