@@ -25,10 +25,7 @@
         amounts.on_day,
         named.measure,
         amounts.amount
-    from
-        (
-            {{ tightlift.long_aggregates(fenced, ['experiment_key', 'on_day'], aggregates) }}
-        ) as amounts
+    from ({{ tightlift.long_aggregates(fenced, ['experiment_key', 'on_day'], aggregates) }}) as amounts
     inner join ({{ tightlift.literal_rows(['slot', 'measure'], names) }}) as named on amounts.slot = named.slot
 {% endmacro %}
 

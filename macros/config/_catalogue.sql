@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "96326ad87e71",
+        "revision": "723caae2128f",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

@@ -15,6 +15,8 @@
 
 
 {#- The same for checksums. Folds are made from row_hash, so only this one may change for speed. -#}
-{% macro quick_hash(expressions) %} {{ return(adapter.dispatch('quick_hash', 'tightlift')(expressions)) }} {% endmacro %}
+{% macro quick_hash(expressions) %}
+    {{ return(adapter.dispatch('quick_hash', 'tightlift')(expressions)) }}
+{% endmacro %}
 
 {% macro default__quick_hash(expressions) %} {{ return(tightlift.row_hash(expressions)) }} {% endmacro %}

@@ -95,7 +95,7 @@ def linear_stratum(contrast: Contrast, method: LinearMethod) -> Stratum:
         raise Unavailable(f"an arm has fewer than two {sample.noun}")
     fits = {arm: method(contrast, arm) for arm in contrast.arms}
     if sample.stored is not None:
-        adjusting = np.concatenate([fit.slopes for fit in fits.values()]).any(axis=0).nonzero()[0]
+        adjusting = np.flatnonzero(np.concatenate([fit.slopes for fit in fits.values()]).any(axis=0))
         used = np.concatenate([contrast.parts, adjusting])
         sample.require_pairs(used, used)
 

@@ -44,7 +44,7 @@ def covariance_by_arm(sample: Sample, estimates: Sequence[Estimate]) -> Array:
     """What each arm adds to the estimates' joint covariance, shaped (arm, estimate, estimate)."""
     gradients = np.array([estimate.gradient for estimate in estimates])
     covariances, deviations = sample.covariance_of_means, sample.errors_of_means
-    (used,) = gradients.any(axis=(0, 1, 2)).nonzero()
+    used = np.flatnonzero(gradients.any(axis=(0, 1, 2)))
     if 4 * len(used) < len(sample.features):
         gradients, deviations = gradients.take(used, -1), deviations.take(used, -1)
         covariances = covariances.take(used, -2).take(used, -1)

@@ -1,0 +1,73 @@
+"""A unit in several experiments has its new events summed once, and must still get its own totals in each."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.harness.project import raw
+from tests.harness.shop import DAY, START, as_of, between, end_of
+
+pytestmark = [pytest.mark.engine, pytest.mark.long, pytest.mark.slow_on_spark]
+
+WINDOWS = {"revenue": (0, 99), "early": (0, 1.5), "middle": (1, 3)}
+METRICS = {
+    "revenue": {"fact": "orders", "value": "amount"},
+    "early": {"fact": "orders", "value": "amount", "window": {"end_day": 1.5}},
+    "middle": {"fact": "orders", "value": "amount", "window": {"start_day": 1, "end_day": 3}},
+}
+# These windows open or close after every other has, so they alone decide when a unit may share.
+LATER_WINDOWS = {"opens_late": (7, 99), "closes_late": (0, 9)}
+LATER_METRICS = {
+    "opens_late": {"fact": "orders", "value": "amount", "window": {"start_day": 7}},
+    "closes_late": {"fact": "orders", "value": "amount", "window": {"end_day": 9}},
+}
+SETTINGS = {
+    "lookback_days": 2,
+    "methods": ["difference"],
+    "experiments": raw("experiments"),
+    "assignments": raw("exposures")
+    | {"unit": "id", "experiment": "experiment", "variant": "variant", "timestamp": "seen"},
+    "facts": {"orders": raw("orders") | {"timestamp": "ordered"}},
+}
+EXPERIMENTS = pd.DataFrame({"experiment_id": ["one", "two", "stops"], "end_date": [None, None, as_of(19)]})
+# A back-fill of two batches, a night from the kept totals, a night with new metrics, and one after an experiment ends.
+NIGHTS = [(14, METRICS), (15, METRICS), (17, METRICS | LATER_METRICS), (21, METRICS | LATER_METRICS)]
+
+
+def sources():
+    random, users, size = np.random.default_rng(0), 400, 10_000
+
+    def times(first, last, count):
+        return START + (random.uniform(first, last, count) * DAY).astype("timedelta64[us]")
+
+    exposures = pd.concat(
+        pd.DataFrame({"experiment": name, "id": random.permutation(users)[:300], "seen": times(0, 18, 300)})
+        for name in EXPERIMENTS.experiment_id
+    )
+    exposures["variant"] = random.choice(["control", "b"], len(exposures))
+    orders = pd.DataFrame({"id": random.integers(0, users, size), "ordered": times(-3, 21, size)})
+    return {"exposures": exposures, "orders": orders.assign(amount=random.gamma(2, 10, size))}
+
+
+def mean_from_rows(tables, experiment, day, window):
+    units = tables["exposures"].query("experiment == @experiment and variant == 'control'")
+    units = units[units.seen < end_of(day)]
+    joined = units.merge(tables["orders"][tables["orders"].ordered < end_of(day)])
+    is_inside = ((joined.ordered - joined.seen) / DAY).between(*window, "left")
+    return joined.amount[is_inside].sum() / len(units)
+
+
+def test_every_look_of_every_night_has_the_means_of_the_rows(new_project):
+    project, tables = new_project(SETTINGS, {"experiments": EXPERIMENTS}), sources()
+    for day, metrics in NIGHTS:
+        project.load(**between(tables, day))
+        daily = project.build(as_of=as_of(day), metrics=metrics).table("results_daily").dropna(subset="mean_control")
+        totals = next((project.folder / "target/compiled").rglob("int_tightlift__totals.sql")).read_text()
+        # While new metrics are filled in, each total goes on from another day, so nothing can be shared.
+        assert ("readers as" in totals) == (day != 17)
+        assert set(daily.metric) == set(metrics) and daily.as_of.max() == as_of(day)
+        expected = [
+            mean_from_rows(tables, row.experiment_id, int(row.as_of[-2:]), (WINDOWS | LATER_WINDOWS)[row.metric])
+            for row in daily.itertuples()
+        ]
+        assert list(daily.mean_control) == pytest.approx(expected, rel=1e-9)
