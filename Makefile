@@ -60,7 +60,7 @@ lint: $(VENV)/.test
 	$(BIN)/sqlfmt --check macros
 	TIGHTLIFT_DUCKDB=:memory: $(BIN)/sqlfluff lint models tests/dbt/*.sql
 
-bench: $(VENV)/.bench
+bench: $(VENV)/.bench postgres
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-engines: $(VENV)/.postgres $(VENV)/.spark

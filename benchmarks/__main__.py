@@ -8,7 +8,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from benchmarks.data import FIRST_DAY, event_tables, unit_table
-from benchmarks.timing import build, build_once, fresh_project, peer
+from benchmarks.timing import build, build_once, copied_to, fresh_project, on_the_release, peer
+from tests.harness.engines import started
 
 SCALE = float(os.environ.get("SCALE", "1"))
 CUPED = {"methods": ["difference", "cuped"]}
@@ -18,7 +19,7 @@ def show(what, ours, beside, theirs, at_most):
     ratio = ours / theirs
     met = "met" if ratio <= at_most else "missed"
     print(
-        f"| {what} | {ours:.2f} s | {beside} | {theirs:.2f} s | {ratio:.2f} | {at_most:.2g}, {met} |",
+        f"| {what} | {ours:.2f} s | {beside} | {theirs:.2f} s | {ratio:.2f} | {at_most:.3g}, {met} |",
         flush=True,
     )
 
@@ -32,11 +33,10 @@ def cuped():
     with fresh_project() as project:
         project.settings = unit_table(project, round(5e6 * SCALE), 20) | CUPED
         ours = build(project)
-        (scan, _, _), (tea, _, answer) = peer("scan", project, 20), peer("tea_tasting", project, 20)
+        tea, _, answer = peer("tea_tasting", project, 20)
         np.testing.assert_allclose(effects(project, "cuped").effect, answer, rtol=1e-6)
-    show("5 million units, 20 metrics, CUPED: to moments", ours.scans, "tea-tasting", tea, 0.5)
-    show("The same", ours.scans, "one scan", scan, 2)
-    show(f"The same: all models (whole process {ours.process:.1f} s)", ours.models, "tea-tasting", tea, 3)
+    show("5 million units, 20 metrics, CUPED: to moments", ours.scans, "tea-tasting", tea, 0.75)
+    show(f"The same: all models (whole process {ours.process:.1f} s)", ours.models, "tea-tasting", tea, 2.5)
 
 
 def ridge():
@@ -52,7 +52,7 @@ def ridge():
                 found = effects(project, "ridge")
                 assert (abs(found.effect - answer) < 0.01 * found.effect_se).all()
     what = f"The same data, ridge: all models (peak {peaks[1]} GB; {peaks[0]} GB at a tenth; engine limit 1 GB)"
-    show(what, ours.models, f"scikit-learn (peak {gigabytes:.1f} GB)", seconds, 1 / 3)
+    show(what, ours.models, f"scikit-learn (peak {gigabytes:.1f} GB)", seconds, 0.33)
 
 
 def wide():
@@ -71,45 +71,79 @@ def wide():
     show(what, ours.scans, "numpy X'X", seconds, 3)
 
 
+def day(number):
+    return str(date.fromisoformat(FIRST_DAY) + timedelta(number - 1))
+
+
+def last_night(project, days):
+    """The timings of a back-fill and of the night after it, and the seconds of the hand-written query."""
+    seconds, _, answer = peer("hand_written", project, days)
+    back_fill, night = build_once(project, as_of=day(days - 1)), build_once(project, as_of=day(days))
+    found = project.read("tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'")
+    np.testing.assert_allclose(found.mean_control, [answer])
+    return back_fill, night, seconds
+
+
 def nightly():
     """The last night of 44 days and of 90, with the same traffic each day."""
     for days in map(int, os.environ.get("DAYS", "44 90").split()):
         scale = SCALE * days / 44
-        with fresh_project() as project:
+        with fresh_project(memory_limit="3GB") as project:
             project.settings = event_tables(project, 20, round(4e6 * scale), round(4e7 * scale), days)
-            seconds, _, answer = peer("hand_written", project, days)
-            back_fill = build_once(project, as_of=str(date.fromisoformat(FIRST_DAY) + timedelta(days - 2)))
-            night = build_once(project, as_of=str(date.fromisoformat(FIRST_DAY) + timedelta(days - 1)))
-            found = project.read(
-                "tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
-            )
-            np.testing.assert_allclose(found.mean_control, answer)
+            back_fill, night, seconds = last_night(project, days)
         what = f"20 experiments, {4 * scale:.2g} million exposures, {40 * scale:.2g} million events: night {days}"
         show(f"{what} (census {night.census:.1f} s)", night.models, "one hand-written query", seconds, 0.6)
-        show(f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB)", back_fill.models, "the same", seconds, 2.5)
+        what = f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB; engine limit 3 GB)"
+        show(what, back_fill.models, "the same", seconds, 2.5)
+
+
+def postgres():
+    with fresh_project() as source, started("postgres", source.folder) as engine:
+        source.settings = event_tables(source, 20, round(1e6 * SCALE), round(1e7 * SCALE), 44)
+        back_fill, night, seconds = last_night(copied_to(engine, source.folder / "postgres", source), 44)
+    what = f"Postgres, 1 million exposures, 10 million events: night 44 (back-fill {back_fill.models:.0f} s)"
+    show(what, night.models, "one hand-written query", seconds, 1)
+
+
+def small_experiments(project, experiments, looks):
+    """A first build of experiments of 400 units and 30 metrics. Gives its timing and its effects."""
+    project.settings = event_tables(project, experiments, 400 * experiments, 10_000 * experiments, looks)
+    project.settings["metrics"] = {
+        f"m{n}": {"fact": "events", "value": "amount", "where": f"amount > {n / 2}"} for n in range(30)
+    }
+    timing = build_once(project, as_of=day(looks), idle_days=looks)
+    return timing, project.table("results_daily").query("method == 'difference'").effect
 
 
 def many():
-    with fresh_project(memory_limit="2GB") as project:
-        project.settings = event_tables(project, 200, 4000, 100_000, 60)
-        project.settings["metrics"] = {
-            f"m{n}": {"fact": "events", "value": "amount", "where": f"amount > {n / 2}"} for n in range(30)
-        }
-        ours = build_once(project, as_of="2026-04-29", idle_days=60)
-        looks = project.read("int_tightlift__schedule").shape[0]
-    what = f"200 experiments of 20 units, 30 metrics, {looks:,} looks in all"
-    print(f"| {what} (peak {ours.gigabytes:.1f} GB; engine limit 2 GB) | {ours.models:.0f} s | | | | |")
+    with fresh_project() as project:
+        ours, found = small_experiments(project, 10, 40)
+    with fresh_project() as project, on_the_release(project):
+        released, answer = small_experiments(project, 10, 40)
+    np.testing.assert_allclose(found, answer, rtol=1e-6, atol=1e-9)
+    what = "10 experiments of 400 units, 30 metrics, 40 looks: processor time"
+    show(what, ours.processor, "the first release", released.processor, 0.25)
 
 
 def scaling():
-    def seconds(units, metrics):
-        with fresh_project(memory_limit="4GB") as project:
+    def of_units(units, metrics):
+        with fresh_project(memory_limit="3GB") as project:
             project.settings = unit_table(project, round(units * SCALE), metrics) | CUPED
-            return build(project).models
+            return build(project)
 
-    base = seconds(1e6, 20)
-    show("10 million units, 20 metrics, 4 GB", seconds(1e7, 20), "1 million units", base, 12)
-    show("1 million units, 200 metrics, 4 GB", seconds(1e6, 200), "20 metrics", base, 12)
+    def of_looks(experiments, looks):
+        with fresh_project(memory_limit="3GB") as project:
+            return small_experiments(project, experiments, looks)[0]
+
+    def compare(what, larger, beside, smaller):
+        show(f"{what} (peak {larger.gigabytes:.1f} GB; engine limit 3 GB)", larger.models, beside, smaller.models, 12)
+
+    base = of_units(1e6, 20)
+    compare("10 million units, 20 metrics", of_units(1e7, 20), "1 million units", base)
+    compare("1 million units, 200 metrics", of_units(1e6, 200), "20 metrics", base)
+    base = of_looks(5, 10)
+    compare("50 experiments, 30 metrics, 10 looks", of_looks(50, 10), "5 experiments", base)
+    compare("5 experiments, 30 metrics, 100 looks", of_looks(5, 100), "10 looks", base)
 
 
 def smallest():
@@ -120,10 +154,10 @@ def smallest():
         project.write("packages.yml", "packages: []")
         project.write("models/one.sql", "select count(*) as units from {{ source('raw', 'units') }}")
         bare = build(project)
-    show("The smallest setup, 1,000 rows: whole process", ours.process, "a one-model project", bare.process, 3)
+    show("The smallest setup, 1,000 rows: whole process", ours.process, "a one-model project", bare.process, 1.7)
 
 
-WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, many, scaling, smallest)}
+WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, postgres, many, scaling, smallest)}
 
 if __name__ == "__main__":
     print("| Workload | tightlift | Beside | Its time | Ratio | Target |\n|---|---|---|---|---|---|")

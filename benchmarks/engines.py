@@ -6,13 +6,10 @@ import tempfile
 import time
 from pathlib import Path
 
-import duckdb
-
 from benchmarks.data import event_tables
-from benchmarks.timing import fresh_project
+from benchmarks.timing import copied_to, fresh_project
 from tests.harness.comparing import assert_same_tables
 from tests.harness.engines import started
-from tests.harness.project import UserProject
 
 # Four days, so that the first build computes as many looks as a night does.
 DAYS, AS_OF = 4, "2026-03-04"
@@ -37,11 +34,7 @@ def measure(engine, folder, exposures, events):
     with fresh_project() as reference:
         reference.settings = event_tables(reference, 10, exposures, events, DAYS)
         on_duckdb = timed_build(reference)
-        with duckdb.connect(reference.engine.path) as connection:
-            tables = {
-                name: connection.sql(f"from {reference.schema}.{name}").to_arrow_table() for name in reference.sources
-            }
-        project = UserProject(engine, folder / str(events), reference.settings, tables)
+        project = copied_to(engine, folder / str(events), reference)
         seconds = timed_build(project)
         assert_same_tables(project.tables(), reference.tables())
     rows = len(project.read("tightlift__moments"))

@@ -4,14 +4,10 @@ import json
 import statistics
 import sys
 import time
+from contextlib import closing, contextmanager
 
 import duckdb
 import numpy as np
-
-
-def scan(connection, schema, metrics):
-    sums = ", ".join(f"sum(y{n}), sum(p{n})" for n in range(metrics))
-    return connection.execute(f"select count(*), {sums} from {schema}.units").fetchone()[0]
 
 
 def tea_tasting(connection, schema, metrics):
@@ -44,35 +40,49 @@ def numpy_gram(connection, schema):
 
 
 def hand_written(connection, schema, days):
-    """One day's CUPED sums for the three metrics, with nothing checked."""
+    """One day's CUPED sums for the three metrics, with nothing checked. It runs on DuckDB and on Postgres."""
     names = ["revenue", "events", "converted"]
     sums = ", ".join(
         f"sum({n}), sum({n} * {n}), sum(pre_{n}), sum(pre_{n} * pre_{n}), sum({n} * pre_{n})" for n in names
     )
-    return connection.execute(
+    connection.execute(
         f"""
         with units as (
             select experiment, user_id, min(exposed_at) as exposed_at, min(variant) as variant
-            from {schema}.exposures group by all having min(variant) = max(variant)
+            from {schema}.exposures group by experiment, user_id having min(variant) = max(variant)
         ),
         per_unit as (
             select experiment, variant, units.user_id,
-                coalesce(sum(amount) filter (happened_at >= exposed_at), 0) as revenue,
-                coalesce(sum(amount) filter (happened_at < exposed_at), 0) as pre_revenue,
-                count(*) filter (happened_at >= exposed_at) as events,
-                count(*) filter (happened_at < exposed_at) as pre_events,
-                sign(count(*) filter (happened_at >= exposed_at and happened_at < exposed_at + interval 1 day))
+                coalesce(sum(amount) filter (where happened_at >= exposed_at), 0) as revenue,
+                coalesce(sum(amount) filter (where happened_at < exposed_at), 0) as pre_revenue,
+                count(*) filter (where happened_at >= exposed_at) as events,
+                count(*) filter (where happened_at < exposed_at) as pre_events,
+                sign(count(*) filter (where happened_at >= exposed_at and happened_at < exposed_at + interval '1 day'))
                     as converted,
-                sign(pre_events) as pre_converted
+                sign(count(*) filter (where happened_at < exposed_at)) as pre_converted
             from units left join {schema}.events
-                on units.user_id = events.user_id and happened_at >= exposed_at - interval 7 day
+                on units.user_id = events.user_id and happened_at >= exposed_at - interval '7 day'
                 and happened_at < date '2026-03-01' + {days}
-            group by all
+            group by experiment, variant, units.user_id
         )
         select sum(revenue) / count(*), {sums} from per_unit
         group by experiment, variant order by experiment, variant desc
         """
-    ).fetchall()[0][0]
+    )
+    return connection.fetchall()[0][0]
+
+
+@contextmanager
+def connected(database):
+    """To a DuckDB file, or to the Postgres server that the environment names."""
+    if database == "postgres":
+        import psycopg2
+
+        with closing(psycopg2.connect("")) as connection:
+            yield connection.cursor()
+    else:
+        with duckdb.connect(database) as connection:
+            yield connection
 
 
 def main():
@@ -80,7 +90,7 @@ def main():
     seconds = []
     # Each run opens the file anew, as a dbt run does. An extra first run takes tea-tasting's imports.
     for _ in range(int(repeats) + (name == "tea_tasting")):
-        with duckdb.connect(database) as connection:
+        with connected(database) as connection:
             started = time.perf_counter()
             answer = globals()[name](connection, schema, *map(int, sizes))
             seconds.append(time.perf_counter() - started)

@@ -1,19 +1,25 @@
 """Timing whole processes, so that start-up and memory are what a user would see."""
 
+import io
 import json
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
+
+import duckdb
 
 from tests.harness.engines import ROOT, DuckDB
 from tests.harness.project import UserProject
 
 REPEATS = int(os.environ.get("REPEATS", "3"))
+RELEASE = "001515fdd31894931be7a1461fe54f86d3ebd3e5"
 ON_UNIT_ROWS = (
     *("exposure_days", "census", "repeated_units", "units", "arrivals", "firsts", "totals", "unit_values"),
     *("profile", "levels", "streamed_sums", "sums"),
@@ -23,10 +29,11 @@ ON_UNIT_ROWS = (
 @dataclass(frozen=True)
 class Timing:
     process: float
+    processor: float  # the process's time on all cores
+    gigabytes: float
     models: float  # in all the package's models, with dbt's own work on each
     scans: float  # in those that read unit rows, from compiled SQL to finished table
     census: float
-    gigabytes: float
 
 
 @contextmanager
@@ -44,18 +51,39 @@ def fresh_project(memory_limit=None):
         yield project
 
 
+def copied_to(engine, folder, project):
+    """A project on another engine, with the settings and the source tables of one on DuckDB."""
+    with duckdb.connect(project.engine.path) as connection:
+        tables = {name: connection.sql(f"from {project.schema}.{name}").to_arrow_table() for name in project.sources}
+    return UserProject(engine, folder, project.settings, tables)
+
+
+@contextmanager
+def on_the_release(project):
+    """Gives the project both halves of the released commit, in place of this checkout's."""
+    release, link = project.folder / "release", project.folder / "dbt_packages/tightlift"
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(release)
+    link.unlink()
+    link.symlink_to(release)
+    with patch.dict(os.environ, PYTHONPATH=str(release / "src")):
+        yield
+
+
 # A child's peak memory starts from its parent's, so a small process stands between.
 LAUNCHER = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
 status = subprocess.call(sys.argv[1:])
-print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, used.ru_utime + used.ru_stime, used.ru_maxrss / 1e6)
 sys.exit(status)
 """
 
 
 def _run(command, **options):
-    """Its seconds, its peak memory in gigabytes and what it printed."""
+    """Its seconds, its processor's seconds, its peak memory in gigabytes and what it printed."""
     done = subprocess.run([sys.executable, "-c", LAUNCHER, *command], capture_output=True, text=True, **options)
     if done.returncode:
         raise RuntimeError(done.stdout + done.stderr)
@@ -63,44 +91,36 @@ def _run(command, **options):
     return *map(float, measured.split()), printed
 
 
-def build_once(project, *arguments, **changes):
+def _dbt(project, verb):
+    if project.engine.name == "duckdb":
+        return [Path(sys.executable).with_name("dbt"), verb, "--profiles-dir", project.folder]
+    return [Path(sys.executable).with_name("tightlift"), verb]
+
+
+def build_once(project, **changes):
     with project.configured(**changes):
-        command = [
-            Path(sys.executable).with_name("dbt"),
-            "build",
-            "--profiles-dir",
-            project.folder,
-            *arguments,
-        ]
-        seconds, gigabytes, _ = _run(command)
+        *of_process, _ = _run(_dbt(project, "build"))
     results = json.loads((project.folder / "target/run_results.json").read_text())["results"]
     models = {each["unique_id"]: each["execution_time"] for each in results if each["unique_id"].startswith("model")}
     if os.environ.get("PROFILE"):
         print({name.rpartition("__")[2]: round(own, 2) for name, own in models.items()}, file=sys.stderr)
     scans = sum(own for name, own in models.items() if name.rpartition("__")[2] in ON_UNIT_ROWS)
-    census = models.get("model.tightlift.int_tightlift__census", 0)
-    return Timing(seconds, sum(models.values()), scans, census, gigabytes)
+    return Timing(*of_process, sum(models.values()), scans, models.get("model.tightlift.int_tightlift__census", 0))
 
 
-def build(project, *arguments, repeats=REPEATS, **changes):
+def build(project, repeats=REPEATS, **changes):
     """Medians, after a parse that dbt would have cached."""
     with project.configured(**changes):
-        _run([Path(sys.executable).with_name("dbt"), "parse", "--profiles-dir", project.folder, *arguments])
-    runs = [vars(build_once(project, *arguments, **changes)) for _ in range(repeats)]
+        _run(_dbt(project, "parse"))
+    runs = [vars(build_once(project, **changes)) for _ in range(repeats)]
     return Timing(**{name: statistics.median(run[name] for run in runs) for name in runs[0]})
 
 
 def peer(name, project, *arguments):
     """A function of benchmarks/peers.py, in its own process: median seconds, peak gigabytes and its answer."""
-    command = [
-        sys.executable,
-        "-m",
-        "benchmarks.peers",
-        name,
-        project.engine.path,
-        project.schema,
-        str(REPEATS),
-    ]
-    _, gigabytes, printed = _run([*command, *map(str, arguments)], cwd=ROOT)
+    database = project.engine.path if project.engine.name == "duckdb" else project.engine.name
+    command = [sys.executable, "-m", "benchmarks.peers", name, database, project.schema, str(REPEATS)]
+    with patch.dict(os.environ, project.engine.environment):
+        *_, gigabytes, printed = _run([*command, *map(str, arguments)], cwd=ROOT)
     seconds, answer = json.loads(printed.splitlines()[-1])
     return seconds, gigabytes, answer
