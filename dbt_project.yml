@@ -13,6 +13,9 @@ models:
     +materialized: table
     +pre-hook: "{{ tightlift.before_model() }}"
     +post-hook: "{{ tightlift.after_model() }}"
+    intermediate:
+      # These are only one run's work. Where DDL is transactional, dbt's swap through a backup costs more than it protects.
+      +materialized: "{{ 'tightlift_steps' if target.type == 'duckdb' else 'table' }}"
     marts:
       # On Postgres the usual materialization would drop the views that users have made on these tables.
       +materialized: "{{ 'tightlift_swapped' if target.type == 'postgres' else 'table' }}"
@@ -22,8 +25,8 @@ models:
       +tags: [tightlift_public]
       +access: public
 
-# Only the demo project turns these on.
+# Only the demo project and the SQL linter turn these on.
 seeds:
   tightlift:
-    +enabled: false
+    +enabled: "{{ var('is_linting_tightlift', false) | as_bool }}"
     +column_types: {end_date: varchar(99), planned_units: varchar(99), target_lift: varchar(99)}

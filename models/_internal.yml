@@ -3,12 +3,6 @@ version: 2
 models:
   - name: stg_tightlift__settings
     description: The checked vars, as JSON for the Python models.
-  - name: stg_tightlift__experiments
-    description: The experiments table as text, under the expected headers.
-  - name: stg_tightlift__history
-    description: Imported component estimates as text, under the expected headers.
-  - name: stg_tightlift__exposures
-    description: The assignments, with labels as text, values as doubles and times as microseconds.
   - name: int_tightlift__exposure_days
     description: Exposures counted by experiment and day, from which looks are scheduled.
   - name: int_tightlift__census
@@ -17,16 +11,12 @@ models:
     description: Each pair of ids that the identities link, once. It holds ids.
   - name: int_tightlift__unit_ids
     description: The ids under which each unit's events may be logged, and which unit owns each. It holds ids.
-  - name: int_tightlift__due_exposures
-    description: The usable exposures of experiments that have a look to compute.
   - name: int_tightlift__repeated_units
     description: The first exposure of each unit that has several, and the day it showed in a second arm.
   - name: int_tightlift__units
     description: A row per experiment and unit, with its hash bucket.
-  - name: int_tightlift__arrivals
-    description: Units counted by the day they came.
   - name: int_tightlift__looks
-    description: The looks that this run computes.
+    description: The due looks in which the experiment is not idle.
   - name: int_tightlift__firsts
     description: The day on which each unit first had each distinct value, or reached each step of a funnel.
   - name: int_tightlift__totals
@@ -39,22 +29,12 @@ models:
     description: For each experiment, the census that its stored looks were made from.
   - name: int_tightlift__unit_values
     description: A row per look and unit, with every feature in a column x1, x2 and so on.
-  - name: int_tightlift__profile
-    description: Each feature's total, and its counts of known and non-zero values.
   - name: int_tightlift__levels
     description: The commonest levels of each dimension and segment.
-  - name: int_tightlift__features
-    description: Each look's features, with their column numbers and shifts.
-  - name: int_tightlift__design
-    description: Unit values, shifted and filled, with indicators, in columns z1, z2 and so on.
-  - name: int_tightlift__stream_plans
-    description: On DuckDB, the SQL and the pairs for each population that is streamed.
   - name: int_tightlift__sums
     description: Counts, sums and sums of products, for the pairs that the methods need.
-  - name: int_tightlift__centred_moments
-    description: Counts, means and centred co-moments, in the stored layout.
   - name: int_tightlift__tallies
-    description: The counts behind the diagnostics, in the stored layout.
+    description: Each feature's total and shift, and the counts behind the diagnostics, in the stored layout.
   - name: int_tightlift__order_statistics
     description: Each quantile and the order statistics that bracket it.
   - name: int_tightlift__rank_sums

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from tightlift import __version__
+from tightlift.analysis.decisions import PREFERENCE
 from tightlift.catalogue import layout, variables
 from tightlift.catalogue.engines import ENGINES, STATEMENT_MARGIN
 from tightlift.catalogue.methods import METHODS, REQUIREMENTS
@@ -45,6 +46,7 @@ def catalogue() -> dict[str, Any]:
         "imported_columns": layout.IMPORTED_COLUMNS,
         "required_imported_columns": layout.REQUIRED_IMPORTED_COLUMNS,
         "result_columns": list(layout.RESULT_COLUMNS),
+        "decisions": PREFERENCE,
         "trigger_weights": variables.TRIGGER_WEIGHTS,
         "limits": asdict(variables.LIMITS),
         "variables": {name: asdict(each) for name, each in variables.VARIABLES.items()},

@@ -56,11 +56,12 @@
         {% do columns.append(feature.alias) %}
         {% do measures.update({id_form ~ local_md5(meaning | string)[:10]: tightlift._checksum(feature.alias)}) %}
     {% endfor %}
+    {% set exposures = tightlift.open_exposures(settings, [] if first is none else [[first, last]]) %}
     {% set rows %}
         select
             lower(experiment_id) as experiment_key, exposed_day as on_day,
             {{ tightlift._weight(tightlift.identifying_columns(settings.assignments)) }} as row_weight {{ tightlift.also(columns) }}
-        from {{ tightlift.exposures_of_days(settings, first, last) }}
+        from {{ tightlift.exposure_rows(exposures, ['experiment_id'] + tightlift.unit_columns(settings)) }} as exposures
         where
             {{ '1 = 0' if first is none else 'exposed_day between ' ~ first ~ ' and ' ~ last }}
             and {{ tightlift.all_present(['experiment_id'] + tightlift.identifying_columns(settings.assignments)) }}

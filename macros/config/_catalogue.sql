@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "723caae2128f",
+        "revision": "e2a75be6a1e0",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
@@ -21,6 +21,7 @@
         "imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance", "variant", "end_date"],
         "required_imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance"],
         "result_columns": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of", "control", "is_headline", "is_primary", "better", "n_control", "n_treatment", "mean_control", "mean_treatment", "effect", "effect_se", "effect_low", "effect_high", "effect_seq_low", "effect_seq_high", "lift", "lift_se", "lift_low", "lift_high", "lift_seq_low", "lift_seq_high", "p_value", "seq_p_value", "adjusted_p_value", "variance_reduction", "verdict", "assumption", "note", "probability_positive", "undecomposed_lift", "undecomposed_lift_se", "triggered_share", "triggered_effect", "triggered_effect_se", "role", "margin", "guardrail_status", "chance_to_win", "shrunk_lift", "decisive_effect_low", "decisive_effect_high", "decisive_lift_low", "decisive_lift_high", "metric_label", "metric_format"],
+        "decisions": ["ship", "continue", "no_winner", "stop", "invalid"],
         "trigger_weights": ["principal_score", "propensity_score", "entropy_balance"],
         "limits": {
             "metrics": 500,
@@ -111,8 +112,8 @@
             "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
         },
         "engines": {
-            "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-            "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000, "widest_table": 900, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
+            "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+            "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 900, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
             "spark": {"name": "spark", "runs_python_models": false, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 1000000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
             "databricks": {"name": "databricks", "runs_python_models": true, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 16000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
             "snowflake": {"name": "snowflake", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1000000, "longest_view": 1000000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},

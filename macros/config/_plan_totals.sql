@@ -5,7 +5,7 @@
         {% do used.extend((feature.metric.steps or [feature.metric]) | map(attribute='fact')) %}
         {% do cumulative.extend([feature] if tightlift.grows_by_look(feature) else []) %}
     {% endfor %}
-    {#- With a window and a time zone, a total takes up to about 2,500 characters of SQL for each look. -#}
+    {#- With a window and a time zone, a total takes under 2,500 characters of SQL for each look. -#}
     {% set room = [engine.widest_table - settings.features | length, engine.most_aggregates, engine.longest_statement // 2500] | min %}
     {% set columns = settings.features.values() | rejectattr('from_events') | list | length %}
     {{ return({

@@ -1,12 +1,9 @@
 {#-
-    A query for each piece of the user's SQL. Naming every input here also makes the settings depend on them all, so
-    that a selection which starts from any of the user's tables takes in the whole package.
+    A query for each piece of the user's SQL. Naming every source of rows here also makes the settings depend on them all,
+    so that a selection which starts from any of the user's tables takes in the whole package.
 -#}
 {% macro _probes(settings) %}
     {% set tables, pieces, probes = settings.assignment_tables | selectattr('name') | list, [], {} %}
-    {% for spec in [settings.experiments, settings.history] if spec is not none %}
-        {% do tightlift.relation_of(spec) %}
-    {% endfor %}
     {% set audience = [settings.facts[settings.planning.audience]] if settings.planning.audience else [] %}
     {% set identities = settings.identities if settings.id_chains else [] %}
     {% for spec in tables + identities + tightlift.used_facts(settings).values() | list + audience %}

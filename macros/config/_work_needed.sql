@@ -19,3 +19,17 @@
 {% macro _has_covariates(settings) %}
     {{ return(settings.assignments.dimensions or settings.features.values() | selectattr('role', 'eq', 'covariate') | list) }}
 {% endmacro %}
+
+
+{#-
+    Whether the units and their values are models of their own. They must be where they are kept or joined to facts,
+    and are where many queries read them or their SQL is long. Otherwise they are subqueries, since each model takes time.
+-#}
+{% macro _has_unit_models(settings) %}
+    {% set reasons = [
+        settings.assignments.timestamp, settings.used_facts, settings.labels, settings.in_experiment, settings.needs_fits,
+        tightlift.quantile_metrics(settings), tightlift.percentile_caps(settings),
+        settings.populations | length > 1, settings.features | length > 100,
+    ] %}
+    {{ return(reasons | select | list | length > 0) }}
+{% endmacro %}

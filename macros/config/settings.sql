@@ -28,5 +28,6 @@
     {% do settings.update(tightlift._work_needed(settings)) %}
     {% do settings.update(tightlift._plan_totals(settings)) %}
     {% do settings.update({'id_chains': tightlift._chains_in_use(settings)}) %}
+    {% do settings.update({'has_unit_models': tightlift._has_unit_models(settings)}) %}
     {{ return(settings) }}
 {% endmacro %}

@@ -1,7 +1,6 @@
 {#- The settings as the Python models read them, with what is peculiar to this run. -#}
-{% macro settings_json() %}
-    {% set settings = tightlift.settings() %}
-    {% set features, existing = {}, {} %}
+{% macro settings_json(settings) %}
+    {% set catalogue, features, existing = tightlift._catalogue(), {}, {} %}
     {% for name, feature in settings.features.items() %}
         {% do features.update({name: {
             'place': feature.place, 'from_events': feature.from_events, 'column': feature.get('column'),
@@ -21,6 +20,8 @@
         'id': invocation_id, 'as_of': tightlift.as_of(settings), 'existing': existing,
         'rebuild': settings.rebuild, 'is_full_refresh': flags.FULL_REFRESH | default(false, true),
         'probes': tightlift._probes(settings),
+        'experiments_sql': tightlift.typed_table(settings.experiments, catalogue.experiment_columns, ['experiment_id']),
+        'history_sql': tightlift.typed_table(settings.history, catalogue.imported_columns, catalogue.required_imported_columns),
     }))) }}
 {% endmacro %}
 
@@ -33,10 +34,10 @@
 
 
 {#- A digest of the vars, by which dbt's state:modified and the models that write history see a change. -#}
-{% macro settings_digest(settings) %}
+{% macro vars_digest() %}
     {% set given = [] %}
     {% for name in tightlift._catalogue().variables %}
         {% do given.append(var('tightlift__' ~ name, none) | string) %}
     {% endfor %}
-    {{ return(local_md5(given | join(',') ~ settings.revision)) }}
+    {{ return(local_md5(given | join(',') ~ tightlift._catalogue().revision)) }}
 {% endmacro %}

@@ -1,25 +1,25 @@
-{#- The counts behind the checks of links, as rows of tightlift__moments. -#}
-{% macro link_tallies() %}
+{#- The counts behind the checks of links, as rows of int_tightlift__tallies. -#}
+{% macro link_tallies(settings) %}
     {% set linked %}
         (
             select looks.experiment_id, looks.look, looks.look_day, ids.*, ids.id_type as feature
             from {{ ref('int_tightlift__unit_ids') }} as ids
-            inner join {{ ref('int_tightlift__looks') }} as looks on ids.experiment_number = looks.experiment_number
+            inner join {{ tightlift.looks(settings) }} as looks on ids.experiment_number = looks.experiment_number
             where ids.id_type != ids.unit_type and ids.exposed_day <= looks.look_day
         ) as linked
     {% endset %}
-    select {{ tightlift.stored_row('linked_ids', 'count(*)', ['feature']) }}
+    select {{ tightlift.tally_row('linked_ids', 'count(*)', ['feature']) }}
     from {{ linked }}
     where is_owner
     group by experiment_id, look, feature
     union all
-    select {{ tightlift.stored_row('ids_in_two_arms', 'count(distinct linked_id)', ['feature']) }}
+    select {{ tightlift.tally_row('ids_in_two_arms', 'count(distinct linked_id)', ['feature']) }}
     from {{ linked }}
     where variant != owner_variant
     group by experiment_id, look, feature
     union all
-    select {{ tightlift.stored_row('linked_units', 'count(distinct unit_id)', ['period', 'variant', 'feature']) }}
+    select {{ tightlift.tally_row('linked_units', 'count(distinct unit_id)', ['period', 'variant', 'feature']) }}
     from {{ linked }}
-    where {{ tightlift.counts_at('linked', 'look_day') }}
+    where {{ tightlift.counts_at(settings, 'linked', 'look_day') }}
     group by experiment_id, look, period, variant, feature
 {% endmacro %}

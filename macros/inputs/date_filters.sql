@@ -11,6 +11,21 @@
 {% endmacro %}
 
 
+{#- The same for several spans, each a first and a last day. The days between two of them are skipped if there are enough. -#}
+{% macro roughly_within(column, spans) %}
+    {% set runs, filters, shortest_gap = [], [], 6 %}
+    {% for first, last in spans | sort %}
+        {% set run = runs.pop() if runs and first - runs[-1][1] <= shortest_gap else [first, last] %}
+        {% do runs.append([run[0], [run[1], last] | max]) %}
+    {% endfor %}
+    {% if not runs %} {{ return(tightlift.roughly_between(column, none, none)) }} {% endif %}
+    {% for first, last in runs %} {% do filters.append(tightlift.roughly_between(column, first, last)) %} {% endfor %}
+    {#- The whole range is named too, for engines that skip nothing by an `or`. -#}
+    {% set whole = tightlift.roughly_between(column, runs[0][0], runs[-1][1]) %}
+    {{ return(whole ~ (' and (' ~ filters | join(' or ') ~ ')' if filters | length > 1 else '')) }}
+{% endmacro %}
+
+
 {#- A table may refuse any query that has no filter on its date, so even a scan of no rows, or of all, has one. -#}
 {% macro on_no_day(column) %}
     {{ return('1 = 0' ~ (' and ' ~ column.sql ~ " >= '9000-01-01'" if tightlift._names_dates(column) else '')) }}
@@ -25,19 +40,4 @@
 
 {% macro _names_dates(column) %}
     {{ return(column is not none and column.kind != 'empty' and tightlift.engine().prunes_by_date) }}
-{% endmacro %}
-
-
-{#- A time column's date, by which a filter on a view still reaches the partitions of the table beneath it. -#}
-{% macro partition_date(column) %}
-    {{ return('cast(' ~ ('null' if column.kind == 'empty' else column.sql) ~ ' as date)') }}
-{% endmacro %}
-
-
-{#- The staged exposures, as a relation that holds at least those of these days. -#}
-{% macro exposures_of_days(settings, first_day, last_day) %}
-    {% set staged = ref('stg_tightlift__exposures') %}
-    {% if not (settings.assignments.timestamp and tightlift.engine().prunes_by_date) %} {{ return(staged) }} {% endif %}
-    {% set days = tightlift.roughly_between({'sql': 'logged_on', 'kind': 'date'}, first_day, last_day) %}
-    {{ return('(select * from ' ~ staged ~ ' where ' ~ days ~ ')') }}
 {% endmacro %}

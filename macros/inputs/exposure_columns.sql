@@ -1,13 +1,4 @@
-{% macro open_assignments(settings) %}
-    {% set tables = [] %}
-    {% for spec in settings.assignment_tables if spec.name %}
-        {% do tables.append(tightlift.open_table(spec)) %}
-    {% endfor %}
-    {{ return(tables) }}
-{% endmacro %}
-
-
-{#- The staged exposures' columns by name, as SQL on the table `spec`. `tables` holds every assignments table, opened. -#}
+{#- An exposure's columns by name, as SQL on the table `spec`. `tables` holds every assignments table, opened. -#}
 {% macro exposure_columns(settings, spec, tables) %}
     {% set table, key = tables[spec.number] if tables else none, spec.key %}
     {% set no_text = 'cast(null as ' ~ dbt.type_string() ~ ')' %}
@@ -25,7 +16,6 @@
     {% if spec.timestamp %}
         {% set time = tightlift.time_column(table, spec) %}
         {% do columns.update({'exposed_at': time.micros, 'exposed_day': time.day}) %}
-        {% do columns.update({'logged_on': tightlift.partition_date(time)} if tightlift.engine().prunes_by_date else {}) %}
     {% endif %}
 
     {% for name in settings.labels %}
@@ -70,7 +60,7 @@
 {% endmacro %}
 
 
-{#- The staged columns that a unit takes from its first exposure. -#}
+{#- The columns that a unit takes from its first exposure. -#}
 {% macro carried_columns(settings) %}
     {% set names = settings.features.values() | rejectattr('from_events') | map(attribute='alias') | list %}
     {{ return(tightlift.label_columns(settings) + names) }}

@@ -1,9 +1,9 @@
-{#- A table that people type, as text. Headers match in any case and spacing; a missing one is NULL. -#}
+{#- A query of a table that people type, as text. Headers match in any case and spacing; a missing one is NULL. -#}
 {% macro typed_table(spec, names, required) %}
     {% set cells = {} %}
     {% for name in names %} {% do cells.update({name: 'cast(null as ' ~ dbt.type_string() ~ ')'}) %} {% endfor %}
     {% if spec is none %}
-        {{ return('select ' ~ tightlift.select_list(cells) ~ ' ' ~ tightlift.from_nothing()) }}
+        {{ return('select ' ~ tightlift.select_list(cells) ~ ' from ' ~ tightlift.no_rows()) }}
     {% endif %}
 
     {% set table, found = tightlift.open_table(spec), {} %}

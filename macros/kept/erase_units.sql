@@ -33,16 +33,20 @@
 {% endmacro %}
 
 
-{#- These include the tables that a killed run left, and those of models that the vars have since turned off. -#}
+{#- These include the tables that a killed run left, and those of models that the vars or a release have since turned off. -#}
 {% macro _tables_of_package() %}
     {% set places, found = [], [] %}
     {% for node in graph.nodes.values() if node.package_name == 'tightlift' and node.resource_type == 'model' %}
         {% do places.append((node.database, node.schema, node.alias)) %}
     {% endfor %}
-    {% set units = graph.nodes['model.tightlift.int_tightlift__units'] %}
-    {% for name in ['links', 'unit_ids', 'repeated_units', 'firsts', 'totals', 'kept_units', 'kept_firsts'] %}
-        {% do places.append((units.database, units.schema, 'int_tightlift__' ~ name)) %}
+    {% set working = graph.nodes['model.tightlift.int_tightlift__tallies'] %}
+    {% for name in [
+        'links', 'unit_ids', 'due_exposures', 'repeated_units', 'units', 'firsts', 'totals', 'unit_values', 'kept_units', 'kept_firsts'
+    ] %}
+        {% do places.append((working.database, working.schema, 'int_tightlift__' ~ name)) %}
     {% endfor %}
+    {% set staging = graph.nodes['model.tightlift.stg_tightlift__settings'] %}
+    {% do places.append((staging.database, staging.schema, 'stg_tightlift__exposures')) %}
     {% for database, schema, name in places | unique %}
         {% for suffix in ['', '__new', '__old'] %}
             {% set relation = adapter.get_relation(database, schema, name ~ suffix) %}

@@ -1,10 +1,24 @@
 {#- What a kept unit has besides its labels and totals, with the type of each. -#}
-{% macro kept_unit_columns(id_type) %}
+{% macro kept_unit_columns(settings, id_kind='text') %}
+    {% set text = dbt.type_string() %}
+    {% set types = {
+        'variant': text, 'unit_id': 'bigint' if id_kind == 'integer' else text, 'exposed_at': 'bigint',
+        'exposed_day': 'bigint', 'met_at': 'bigint', 'bucket': 'integer',
+    } %}
+    {% for name, type in tightlift._occasional_columns().items() %}
+        {% if name in tightlift.repeat_columns(settings) or (settings.assignments.cluster and name.startswith('cluster')) %}
+            {% do types.update({name: type}) %}
+        {% endif %}
+    {% endfor %}
+    {{ return(types) }}
+{% endmacro %}
+
+
+{% macro _occasional_columns() %}
     {% set text = dbt.type_string() %}
     {{ return({
-        'variant': text, 'unit_id': id_type, 'cluster_id': text, 'exposed_at': 'bigint', 'exposed_day': 'bigint',
-        'met_at': 'bigint', 'bucket': 'integer', 'cluster_variant': text, 'cluster_entered_at': 'bigint',
-        'crossed_day': 'bigint', 'cluster_crossed_day': 'bigint', 'changed_day': 'bigint', 'ambiguous_day': 'bigint',
+        'crossed_day': 'bigint', 'changed_day': 'bigint', 'ambiguous_day': 'bigint', 'cluster_id': text,
+        'cluster_variant': text, 'cluster_entered_at': 'bigint', 'cluster_crossed_day': 'bigint',
     }) }}
 {% endmacro %}
 
@@ -33,12 +47,12 @@
 
 
 {#- The kept units of the due experiments, under today's column names. -#}
-{% macro due_kept_units(settings, kept, due, id_type) %}
+{% macro due_kept_units(settings, kept, due, id_kind) %}
     {% set columns, rows = {}, [] %}
-    {% for name, type in tightlift.kept_unit_columns(id_type).items() %}
-        {% do columns.update({name: 'cast(stored.' ~ name ~ ' as ' ~ type ~ ')'}) %}
+    {% for name, type in tightlift.kept_unit_columns(settings, id_kind).items() %}
+        {% do columns.update({name: 'cast(' ~ ('stored.' ~ name if name in kept.kinds else 'null') ~ ' as ' ~ type ~ ')'}) %}
     {% endfor %}
-    {% for name in ['variant', 'cluster_variant'] %}
+    {% for name in ['variant', 'cluster_variant'] if name in columns and name in kept.kinds %}
         {% do columns.update({name: tightlift.respelled_variant(due, 'due.experiment_number', 'stored.' ~ name)}) %}
     {% endfor %}
     {% for name in tightlift.label_columns(settings) %}
@@ -94,7 +108,7 @@
 {#- The columns of int_tightlift__kept_units, as SQL for a unit of this run, for its state's row, and for a row that stays. -#}
 {% macro columns_to_keep(settings, kept, due) %}
     {% set double, fresh, state, staying = tightlift.type_double(), {}, {}, {} %}
-    {% set types = tightlift.kept_unit_columns(tightlift.id_type_of('int_tightlift__units')) %}
+    {% set types = tightlift.kept_unit_columns(settings, tightlift.id_kind_of_units()) %}
     {% for name in types %}
         {% set is_later_event = name.endswith('_day') and name != 'exposed_day' %}
         {% do fresh.update({name: 'case when units.' ~ name ~ ' <= keeping.kept_day then units.' ~ name ~ ' end' if is_later_event else 'units.' ~ name}) %}
@@ -112,7 +126,10 @@
         {% do fresh.update({name: 'case when units.' ~ name ~ ' <= keeping.kept_day then units.' ~ name ~ ' end'}) %}
     {% endfor %}
 
-    {#- Rows that stay may have totals in columns that today's metrics do not use. -#}
+    {#- Rows that stay may have columns that today's settings do not use. -#}
+    {% for name, type in tightlift._occasional_columns().items() if kept and name in kept.kinds %}
+        {% do types.setdefault(name, type) %}
+    {% endfor %}
     {% for name in (kept.kinds if kept else []) if modules.re.fullmatch('(x|label)[0-9]+', name) %}
         {% do types.setdefault(name, double if name[0] == 'x' else dbt.type_string()) %}
     {% endfor %}

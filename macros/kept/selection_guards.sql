@@ -1,4 +1,7 @@
-{#- A model that writes history first makes sure that everything it reads is of one run, with today's vars. -#}
+{#-
+    A model that writes history first makes sure that everything it reads is of one run, with today's vars. Each of the
+    `stamped` tables has a row with its run's id, once it is whole.
+-#}
 {% macro require_one_run(stamped=[]) %}
     {% set settings, schedule = ref('stg_tightlift__settings'), ref('int_tightlift__schedule') %}
     {% if not tightlift.is_building() or settings.limit == 0 %} {{ return('') }} {% endif %}
@@ -6,7 +9,7 @@
 
     {% set stamps = ['select run_id from ' ~ schedule] %}
     {% for relation in stamped %}
-        {% do stamps.append('select detail as run_id from ' ~ relation ~ " where statistic = 'run'") %}
+        {% do stamps.append("select coalesce(max(run_id), '') as run_id from " ~ relation) %}
     {% endfor %}
     {% set digest, home, others = run_query(
         'select given.vars_digest, given.home, count(stamps.run_id) as other_runs from ' ~ settings ~ ' as given left join (select distinct run_id from ('
@@ -14,19 +17,11 @@
     ).rows[0] %}
     {% if home != tightlift.home_of_history() %}
         {% do tightlift._refuse_selection('its inputs were made for the history in ' ~ home) %}
-    {% elif digest != tightlift.settings_digest(tightlift.settings()) %}
+    {% elif digest != tightlift.vars_digest() %}
         {% do tightlift._refuse_selection('its inputs were made with other vars') %}
-    {% elif others > 0 %} {% do tightlift._refuse_selection('its inputs are of different runs') %}
+    {% elif others > 0 %} {% do tightlift._refuse_selection('its inputs are unfinished, or of different runs') %}
     {% endif %}
     {{ return('') }}
-{% endmacro %}
-
-
-{#- A row by which require_one_run tells that a table is newer than the settings. -#}
-{% macro run_stamp() %}
-    select
-        {{ tightlift.stored_row('run', 'null', experiment_id=tightlift.text_literal(''), look='cast(0 as bigint)', detail='run_id') }}
-    from {{ ref('stg_tightlift__settings') }}
 {% endmacro %}
 
 

@@ -25,10 +25,3 @@
     {% endfor %}
     {{ return({'relation': relation, 'kinds': kinds}) }}
 {% endmacro %}
-
-
-{#- The SQL type of the unit ids in one of the package's models. -#}
-{% macro id_type_of(model_name) %}
-    {% set kind = tightlift.find_column(tightlift.open_table({'model': model_name, 'key': model_name}), 'unit_id', model_name).kind %}
-    {{ return('bigint' if kind == 'integer' else dbt.type_string()) }}
-{% endmacro %}

@@ -1,5 +1,15 @@
 {#- A model's SQL may be several queries with this line between them. Each adds its rows to the same table. -#}
-{% macro next_batch() %} {{ return('\n-- tightlift: the next batch\n') }} {% endmacro %}
+{% macro next_query(streamed=none) %}
+    {{ return('\n; -- tightlift: the next query' ~ (' is streamed by ' ~ tojson(streamed) if streamed) ~ '\n') }}
+{% endmacro %}
+
+
+{#- The same, between pieces of work that are large enough for the log to count them. -#}
+{% macro next_batch() %} {{ return('\n; -- tightlift: the next batch\n') }} {% endmacro %}
+
+
+{#- The query after this line is run only once, when every part has been written. -#}
+{% macro after_parts() %} {{ return('\n; -- tightlift: the next query follows the last part\n') }} {% endmacro %}
 
 
 {#- Pieces of SQL, in as few lists as will each fit in a statement beside the text that they all need. -#}
@@ -21,46 +31,50 @@
 {% endmacro %}
 
 
-{% macro _steps(sql) %}
-    {% set steps = sql.split(tightlift.next_batch()) %}
-    {% if tightlift._catalogue().each_part not in sql %} {{ return(steps) }} {% endif %}
-    {% set last = run_query('select max(part) as last_part from ' ~ ref('int_tightlift__schedule')).rows[0][0] %}
-    {% set parts = [] %}
-    {% for part in range((last or 0) | int + 1) %}
-        {% do parts.extend(steps | map('replace', tightlift.each_part(), part | string)) %}
+{% macro last_part() %}
+    {{ return('select coalesce(max(part), 0) as last_part from ' ~ ref('int_tightlift__schedule')) }}
+{% endmacro %}
+
+
+{% macro _batches(sql) %}
+    {% if tightlift._catalogue().each_part not in sql %} {{ return(sql.split(tightlift.next_batch())) }} {% endif %}
+    {% set of_part, _, ending = sql.partition(tightlift.after_parts()) %}
+    {% set batches = [] %}
+    {% for part in range(run_query(tightlift.last_part()).rows[0][0] | int + 1) %}
+        {% do batches.extend(of_part.replace(tightlift.each_part(), part | string).split(tightlift.next_batch())) %}
     {% endfor %}
-    {{ return(parts) }}
+    {{ return(batches[:-1] + [batches[-1] ~ tightlift.next_query() ~ ending] if ending else batches) }}
+{% endmacro %}
+
+
+{#- The queries of a model in order, each with the progress to log before it and its plan if it is streamed. -#}
+{% macro _steps(sql) %}
+    {% set steps = [] %}
+    {% for batch in tightlift._batches(sql) %}
+        {% set pieces = modules.re.split('\n; -- tightlift: the next query(?: is streamed by (.*))?\n', batch) %}
+        {% set progress = 'batch ' ~ loop.index ~ ' of ' ~ loop.length if loop.length > 1 %}
+        {% do steps.append({'sql': pieces[0], 'progress': progress, 'is_first': loop.first}) %}
+        {% for plan, query in pieces[1:] | batch(2) %} {% do steps.append({'sql': query, 'plan': plan}) %} {% endfor %}
+    {% endfor %}
+    {{ return(steps) }}
+{% endmacro %}
+
+
+{% macro _take_step(relation, step, is_history=false) %}
+    {% if step.progress %} {% do log('tightlift: ' ~ model.name ~ ', ' ~ step.progress, info=true) %} {% endif %}
+    {% call statement('main') %}
+        {%- if not step.is_first -%} insert into {{ relation }} {{ step.sql }}
+        {%- elif is_history -%} {{ tightlift.create_history(relation, step.sql) }}
+        {%- else -%} {{ get_create_table_as_sql(false, relation, step.sql) }}
+        {%- endif -%}
+    {% endcall %}
 {% endmacro %}
 
 
 {#- Builds a table that does not exist yet, a step at a time, so that no statement needs much memory. -#}
 {% macro _build_in_steps(relation, sql, is_history=false) %}
-    {% set steps = tightlift._steps(sql) %}
-    {% for step in steps %}
-        {% if steps | length > 1 %}
-            {% do log('tightlift: ' ~ model.name ~ ', batch ' ~ loop.index ~ ' of ' ~ loop.length, info=true) %}
-        {% endif %}
-        {% call statement('main') %}
-            {%- if not loop.first -%}
-                insert into {{ relation }} {{ step }}
-            {%- else -%}
-                {{ tightlift.create_history(relation, step) if is_history else get_create_table_as_sql(false, relation, step) }}
-            {%- endif -%}
-        {% endcall %}
-    {% endfor %}
+    {% for step in tightlift._steps(sql) %} {% do tightlift._take_step(relation, step, is_history) %} {% endfor %}
 {% endmacro %}
-
-
-{#- A working table that is built in steps. A later batch may read the rows of the earlier ones. -#}
-{% materialization tightlift_steps, default %}
-    {% set relation = this.incorporate(type='table') %}
-    {{ run_hooks(pre_hooks, inside_transaction=false) }}
-    {{ run_hooks(pre_hooks, inside_transaction=true) }}
-    {% do drop_relation_if_exists(load_cached_relation(this)) %}
-    {% do tightlift._build_in_steps(relation, sql) %}
-    {% do tightlift._finish_table(relation, revoke=false) %}
-    {{ return({'relations': [relation]}) }}
-{% endmaterialization %}
 
 
 {% macro _finish_table(relation, revoke) %}

@@ -4,7 +4,7 @@
 -#}
 {% materialization tightlift_history, default %}
     {% set existing = tightlift.stored_relation(model.name) %}
-    {% set relation, fresh = this.incorporate(type='table'), tightlift._beside('__new') %}
+    {% set relation, fresh = this.incorporate(type='table'), tightlift.fresh_table() %}
 
     {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
     {{ run_hooks(pre_hooks, inside_transaction=false) }}
@@ -16,9 +16,9 @@
         {% do tightlift._swap_in(fresh, relation, existing) %}
     {% endif %}
 
-    {% if existing is none %} {% do tightlift._build_in_steps(relation, sql, is_history=true) %}
+    {% do tightlift._build_in_steps(fresh, sql, is_history=existing is none) %}
+    {% if existing is none %} {% do tightlift.rename_table(fresh, relation) %}
     {% else %}
-        {% do tightlift._build_in_steps(fresh, sql) %}
         {% do tightlift.add_new_columns(relation, fresh) %}
         {% set replace = tightlift.replace_looks(relation, fresh) %}
         {% call statement('main') %} {{ replace }}

@@ -7,7 +7,7 @@
         ) %}
     {% endif %}
     {% set existing = load_cached_relation(this) %}
-    {% set relation, fresh = this.incorporate(type='table'), tightlift._beside('__new') %}
+    {% set relation, fresh = this.incorporate(type='table'), tightlift.fresh_table() %}
 
     {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
     {{ run_hooks(pre_hooks, inside_transaction=false) }}

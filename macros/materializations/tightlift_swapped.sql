@@ -1,7 +1,7 @@
 {#- A table that is built beside the old one, which it may read, and that takes its place only once it is whole. -#}
 {% materialization tightlift_swapped, default %}
     {% set existing = tightlift.stored_relation(model.name) %}
-    {% set relation, fresh = this.incorporate(type='table'), tightlift._beside('__new') %}
+    {% set relation, fresh = this.incorporate(type='table'), tightlift.fresh_table() %}
 
     {% do drop_relation_if_exists(load_cached_relation(fresh)) %}
     {{ run_hooks(pre_hooks, inside_transaction=false) }}
@@ -13,8 +13,9 @@
 {% endmaterialization %}
 
 
-{% macro _beside(suffix) %}
-    {{ return(this.incorporate(type='table', path={'identifier': this.identifier ~ suffix})) }}
+{#- The table in which a model's new rows are gathered before any of them is put in place. -#}
+{% macro fresh_table() %}
+    {{ return(this.incorporate(type='table', path={'identifier': this.identifier ~ '__new'})) }}
 {% endmacro %}
 
 

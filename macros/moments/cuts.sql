@@ -18,7 +18,7 @@
     {% set join %}
         inner join (
             select experiment_id, look, 0 as label_number, {{ everyone }} as label_name
-            from {{ ref('int_tightlift__looks') }}
+            from {{ tightlift.looks(settings) }} as looks
             {%- if segments %}
             union all
             select experiment_id, look, label_number, label_name
@@ -28,7 +28,7 @@
             {%- if with_buckets %}
             union all
             select experiment_id, look, -1 as label_number, '{{ catalogue.aa_segment }}' as label_name
-            from {{ ref('int_tightlift__looks') }}
+            from {{ tightlift.looks(settings) }} as looks
             where wants_buckets
             {%- endif %}
         ) as cuts on {{ tightlift.same(units, 'cuts', ['experiment_id', 'look']) }}

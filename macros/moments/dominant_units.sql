@@ -6,28 +6,34 @@
 
 {#-
     A query of the units that hold a hundredth of a metric and are 30 times the size of its other non-zero units, as an
-    id that many visitors share would be. It is none where no look has such a unit.
+    id that many visitors share would be, in one part of the due looks. It is none where no look has such a unit.
 -#}
 {% macro dominant_units(settings) %}
-    {% set unit_values, amounts, names = ref('int_tightlift__unit_values'), {}, [] %}
+    {% set amounts, names = {}, [] %}
     {% set dominated %}
         (
             select * from (
                 select
                     experiment_id, look, feature,
-                    max(case when measure = 'largest' then amount end) as largest,
-                    sum(case when measure = 'magnitude' then amount end) as magnitude,
-                    sum(case when measure = 'nonzero' then amount end) as nonzero
-                from {{ ref('int_tightlift__profile') }}
+                    max(case when statistic = 'largest' then value end) as largest,
+                    sum(case when statistic = 'magnitude' then value end) as magnitude,
+                    sum(case when statistic = 'nonzero' then value end) as nonzero
+                from {{ ref('int_tightlift__tallies') }}
                 group by experiment_id, look, feature
             ) as sizes
             where nonzero >= 5 and largest >= magnitude / 100 and largest * (nonzero - 1) >= 30 * (magnitude - largest)
         ) as dominated
     {% endset %}
     {% set found = run_query('select distinct feature, look from ' ~ dominated).rows if tightlift.is_building() else [] %}
+    {% if tightlift.is_building() and not found %} {{ return(none) }} {% endif %}
     {% set features, looks = found | map(attribute=0) | list, found | map(attribute=1) | map('int') | unique | sort %}
     {#- Usually only the first few looks have such a unit, and a back-fill need not read the others again. -#}
-    {% set of_looks = '(select * from ' ~ unit_values ~ ' where look in (' ~ looks | join(', ') ~ ')) as of_looks' %}
+    {% set of_looks %}
+        (
+            select * from {{ tightlift.unit_values(settings) }} as unit_values
+            where part = {{ tightlift.each_part() }} and look in ({{ looks | join(', ') }})
+        ) as of_looks
+    {% endset %}
     {% for feature in settings.features.values() if feature.name in features %}
         {% do amounts.update({feature.place: 'abs(' ~ feature.alias ~ ')'}) %}
         {% do names.append([feature.place, feature.name]) %}

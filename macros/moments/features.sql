@@ -23,10 +23,10 @@
 
 {#- The places of the missing-value and level indicators that some due look has. -#}
 {% macro indicator_places(settings) %}
-    {% set features, places = ref('int_tightlift__features'), tightlift.feature_places(settings) %}
+    {% set shifts, places = tightlift.shifts(), tightlift.feature_places(settings) %}
     {% if not (tightlift.is_building() and settings.needs_regression) %} {{ return([]) }} {% endif %}
     {% set found = run_query(
-        'select distinct place from ' ~ features ~ ' where place > ' ~ places.missing ~ ' and place < ' ~ places.size
+        'select distinct place from ' ~ shifts ~ ' as shifts where place > ' ~ places.missing ~ ' and place < ' ~ places.size
     ).columns[0].values() | map('int') | sort %}
     {% do tightlift._within_limit('tightlift__assignments (with metrics and indicators)', found | length + places.missing, 'columns') %}
     {{ return(found) }}

@@ -1,5 +1,9 @@
 {#- A population's randomised rows, once for each cut, with the keys to group them by. Clusters are summed first. -#}
-{% macro grouped_rows(settings, plan) %}
+{% macro grouped_rows(settings, plan, unit_values) %}
+    {% set present = [] %}
+    {% for name in plan.population.present %} {% do present.append(settings.features[name].place) %} {% endfor %}
+    {% set design = ref('int_tightlift__design') if settings.needs_fits
+        else '(' ~ tightlift.design(settings, unit_values, (plan.places + present) | unique) ~ ')' %}
     {% set cut = tightlift.cuts(settings, 'design', with_buckets=settings.aa_tests is not none) %}
     {% set columns = [] %}
     {% for place in plan.places %}
@@ -17,17 +21,15 @@
         {{ cut.segment_value }} as segment_value,
         {{ cut.fold }} as fold
         {{ tightlift.also(columns) }}
-    from {{ ref('int_tightlift__design') }} as design {{ cut.join }}
+    from {{ design }} as design {{ cut.join }}
     {%- if plan.population.number %}
         inner join
-            {{ ref('int_tightlift__looks') }} as looks
+            {{ tightlift.looks(settings) }} as looks
             on {{ tightlift.same('design', 'looks', ['experiment_id', 'look']) }}
             and not {{ tightlift.lists('looks.skipped_populations', plan.population.number) }}
     {%- endif %}
     where
         design.part = {{ tightlift.each_part() }}
-        {%- for name in plan.population.present %}
-            and design.z{{ settings.features[name].place }} is not null
-        {%- endfor %}
+        {%- for place in present %} and design.z{{ place }} is not null {%- endfor %}
     {%- if settings.assignments.cluster %} group by 1, 2, 3, 4, 5, 6, 7, design.cluster_id {%- endif %}
 {% endmacro %}

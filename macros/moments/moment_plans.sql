@@ -1,6 +1,7 @@
 {#-
     For each population, the pairs of features that the chosen methods need. `shared` features are
-    paired with every one of `places`; `pairs` lists the few others.
+    paired with every one of `places`; `pairs` lists the few others. On DuckDB, a plan with so many products that BLAS
+    multiplies them quicker than SQL does `is_streamed`.
 -#}
 {% macro moment_plans(settings) %}
     {% set features = settings.features %}

@@ -1,5 +1,19 @@
-{#- What the first pass over the units measures, as `aggregates` by slot and `slots` that name them. -#}
-{% macro profile_measures(settings) %}
+{#- The first pass over the units, as rows of int_tightlift__tallies. Only the counts that checks read are stored. -#}
+{% macro profile_rows(settings) %}
+    {% set aggregates, slots = {}, [] %}
+    {% for feature, measure, sql in tightlift._profile_measures(settings) %}
+        {% do aggregates.update({loop.index: sql}) %} {% do slots.append([loop.index, feature, measure]) %}
+    {% endfor %}
+    {% set unit_values = tightlift.unit_values(settings) ~ ' as unit_values' %}
+    select
+        {{ tightlift.tally_row(none, 'amount', ['variant', 'statistic', 'feature'], is_stored="statistic in ('nonzero', 'matched')") }}
+    from ({{ tightlift.long_aggregates(unit_values, ['experiment_id', 'look', 'variant'], aggregates) }}) as amounts
+    inner join
+        ({{ tightlift.literal_rows(['slot', 'feature', 'statistic'], slots) }}) as slots on amounts.slot = slots.slot
+{% endmacro %}
+
+
+{% macro _profile_measures(settings) %}
     {% set measures = [('', 'units', 'count(*)')] %}
     {% for feature in settings.features.values() %}
         {% do measures.append((feature.name, 'total', 'sum(' ~ feature.alias ~ ')')) %}
@@ -17,10 +31,5 @@
     {% for fact in tightlift.used_facts(settings).values() %}
         {% do measures.append(('fact:' ~ fact.name, 'matched', 'count(case when in_' ~ fact.alias ~ ' then 1 end)')) %}
     {% endfor %}
-
-    {% set aggregates, slots = {}, [] %}
-    {% for feature, measure, sql in measures %}
-        {% do aggregates.update({loop.index: sql}) %} {% do slots.append([loop.index, feature, measure]) %}
-    {% endfor %}
-    {{ return({'aggregates': aggregates, 'slots': slots}) }}
+    {{ return(measures) }}
 {% endmacro %}

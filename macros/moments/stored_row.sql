@@ -14,6 +14,31 @@
 {% endmacro %}
 
 
+{#- A row of int_tightlift__tallies: a stored row, whether it goes on to the history, and what only this run needs. -#}
+{% macro tally_row(statistic, value, kept=[], is_stored='true', place='null', run_id='null') %}
+    {{ return(tightlift.stored_row(
+        statistic, value, kept, is_stored='(' ~ is_stored ~ ')', place='cast(' ~ place ~ ' as integer)',
+        run_id='cast(' ~ run_id ~ ' as ' ~ dbt.type_string() ~ ')', **kwargs
+    )) }}
+{% endmacro %}
+
+
+{#- The stored rows in `source`, with what the query's `due` looks add to each, in the order of the table's columns. -#}
+{% macro history_rows(settings, source) %}
+    select
+        stored.experiment_id,
+        cast(due.as_of as date) as as_of
+        {{ tightlift.also(['population', 'segment', 'segment_value', 'variant', 'fold'], 'stored') }}
+        {{ tightlift.also(['statistic', 'feature', 'other_feature', 'value', 'detail'], 'stored') }},
+        cast({{ settings.format_version }} as bigint) as format_version,
+        stored.period,
+        due.generation,
+        stored.look
+    from {{ source }} as stored
+    inner join due on {{ tightlift.same('stored', 'due', ['experiment_id', 'look']) }}
+{% endmacro %}
+
+
 {% macro stored_columns() %}
     {{ return(tightlift._catalogue().group_keys + ['population', 'statistic', 'feature', 'other_feature', 'detail']) }}
 {% endmacro %}

@@ -1,3 +1,32 @@
+{#- The rows of int_tightlift__sums for these populations, each of which has the SQL of its `rows` and `products`. -#}
+{% macro sums_query(populations, is_stamped=false) %}
+    {% for population in populations %}
+        {{ 'with' if loop.first else ',' }} {{ population.alias }} as ({{ population.rows }})
+    {% endfor %}
+    {% for population in populations %}
+        select
+            {{ tightlift.text_literal(population.name) }} as population,
+            cast({{ tightlift.each_part() }} as integer) as part,
+            products.*,
+            cast(null as {{ dbt.type_string() }}) as run_id
+        from ({{ population.products }}) as products {{ 'union all' if is_stamped or not loop.last }}
+        {% endfor %} {{ tightlift._stamp_of_sums() if is_stamped }}
+{% endmacro %}
+
+
+{#- Only the last part has the stamp, so that a table which a killed run left unfinished has none. -#}
+{% macro _stamp_of_sums() %}
+    {% set columns, types = {}, dict.fromkeys(['part', 'period', 'fold', 'slot'], 'integer') %}
+    {% do types.update({'look': 'bigint', 'amount': tightlift.type_double()}) %}
+    {% for name in ['population', 'part'] + tightlift._catalogue().group_keys + ['slot', 'amount'] %}
+        {% do columns.update({name: 'cast(null as ' ~ types.get(name, dbt.type_string()) ~ ')'}) %}
+    {% endfor %}
+    select {{ tightlift.select_list(columns) }}, given.run_id
+    from {{ ref('stg_tightlift__settings') }} as given
+    where {{ tightlift.each_part() }} = ({{ tightlift.last_part() }})
+{% endmacro %}
+
+
 {#- Rows of (keys, slot, amount) for the count, each feature's sum, and the sum of each planned product. -#}
 {% macro sums_of_products(grouped, plan) %}
     {% set keys = tightlift._catalogue().group_keys %}

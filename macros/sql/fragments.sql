@@ -18,7 +18,7 @@
 {%- endmacro %}
 
 
-{% macro from_nothing() -%} from (select 1 as one) as no_rows where 1 = 0 {%- endmacro %}
+{% macro no_rows() -%} (select 1 as one) as no_rows where 1 = 0 {%- endmacro %}
 
 
 {% macro double(expression) %}

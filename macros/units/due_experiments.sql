@@ -15,6 +15,13 @@
 {% endmacro %}
 
 
+{#- The looks to compute, as they follow FROM. With no timestamps an experiment cannot be idle, so every due look is one. -#}
+{% macro looks(settings) %}
+    {% set due = '(select * from ' ~ ref('int_tightlift__schedule') ~ " where state = 'due')" %}
+    {{ return(ref('int_tightlift__looks') if settings.assignments.timestamp else due) }}
+{% endmacro %}
+
+
 {#- A row for each due experiment, with the limits of what its looks see. -#}
 {% macro due_spans() %}
     select

@@ -19,7 +19,9 @@
                     partition by starts.experiment_number, exposures.unit_id
                     order by {{ tightlift.exposure_order(settings) }}
                 ) as exposure_number
-            from {{ exposures }} as exposures
+            from
+                {{ tightlift.exposure_rows(exposures, ['experiment_id'] + tightlift.unit_columns(settings)) }}
+                as exposures
             inner join ({{ tightlift.due_spans() }}) as starts on lower(exposures.experiment_id) = starts.experiment_key
             inner join
                 ({{ tightlift.literal_rows(['experiment_number', 'met_from_day'], rows) }}) as met
@@ -27,6 +29,16 @@
             where exposures.exposed_day >= met.met_from_day and exposures.exposed_at < starts.opens_at
         ) as numbered
     where exposure_number = 1
+{% endmacro %}
+
+
+{#- The spans of days on which those exposures fell, for the experiments that have any. -#}
+{% macro days_before_start(due) %}
+    {% set spans = [] %}
+    {% for each in due if each.met_from_day is not none %}
+        {% do spans.append([each.met_from_day, each.entered_from]) %}
+    {% endfor %}
+    {{ return(spans) }}
 {% endmacro %}
 
 

@@ -1,6 +1,22 @@
 {#- What a unit keeps of its first exposure. -#}
 {% macro unit_columns(settings) %}
-    {{ return(['variant', 'unit_id', 'cluster_id', 'exposed_at', 'exposed_day'] + tightlift.carried_columns(settings)) }}
+    {% set ids = ['unit_id'] + (['cluster_id'] if settings.assignments.cluster else []) %}
+    {{ return(['variant'] + ids + ['exposed_at', 'exposed_day'] + tightlift.carried_columns(settings)) }}
+{% endmacro %}
+
+
+{#-
+    The days on which a further exposure showed a unit in a second arm, or with other values. Even an empty column
+    takes time to write, so the unit tables have only those that the settings can fill.
+-#}
+{% macro repeat_columns(settings) %}
+    {{ return(['crossed_day'] + (['changed_day', 'ambiguous_day'] if tightlift.outcome_columns(settings) else [])) }}
+{% endmacro %}
+
+
+{#- The days from which a unit no longer counts. -#}
+{% macro crossing_columns(settings) %}
+    {{ return(['crossed_day'] + (['cluster_crossed_day'] if settings.assignments.cluster else [])) }}
 {% endmacro %}
 
 
@@ -46,8 +62,9 @@
 {% endmacro %}
 
 
-{% macro counts_at(units, day) -%}
+{% macro counts_at(settings, units, day) -%}
     {{ units }}.exposed_day <= {{ day }}
-    and ({{ units }}.crossed_day is null or {{ units }}.crossed_day > {{ day }})
-    and ({{ units }}.cluster_crossed_day is null or {{ units }}.cluster_crossed_day > {{ day }})
+    {%- for name in tightlift.crossing_columns(settings) %}
+        and ({{ units }}.{{ name }} is null or {{ units }}.{{ name }} > {{ day }})
+    {%- endfor %}
 {%- endmacro %}

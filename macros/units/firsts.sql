@@ -42,13 +42,13 @@
 
 {#- The facts, kept to the days that the due experiments have not read yet, with the look-back before those. -#}
 {% macro unread_facts(settings, due) %}
-    {% set days, facts = [], {} %}
+    {% set spans, facts = [], {} %}
     {% for each in due %}
-        {% set entered_from = each.met_from_day or (each.kept_day + 1 if each.is_settled else each.entered_from) %}
-        {% do days.extend([entered_from - settings.look_back_reach, each.last_day]) %}
+        {% set first = each.kept_day + 1 if each.is_settled else each.entered_from %}
+        {% do spans.extend(tightlift.days_of_new_units(settings, each, first, each.last_day)) %}
     {% endfor %}
     {% for name, events in tightlift.open_facts(settings, due).items() %}
-        {% do facts.update({name: tightlift.between_days(events, days)}) %}
+        {% do facts.update({name: tightlift.between_days(events, spans)}) %}
     {% endfor %}
     {{ return(facts) }}
 {% endmacro %}

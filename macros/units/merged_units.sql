@@ -1,14 +1,14 @@
 {#- A unit's columns from its first exposure in this run. Its kept totals serve only if that exposure has not changed. -#}
 {% macro columns_of_new_unit(settings, has_earlier, has_kept) %}
     {% set columns = {'experiment_number': 'fresh.experiment_number'} %}
-    {% for name in tightlift.unit_columns(settings) + ['crossed_day', 'changed_day', 'ambiguous_day'] %}
+    {% for name in tightlift.unit_columns(settings) + tightlift.repeat_columns(settings) %}
         {% set is_from_earlier = has_earlier and name in tightlift.known_before_columns(settings) %}
         {% do columns.update({name: (
             'case when earlier.unit_id is null then fresh.' ~ name ~ ' else earlier.' ~ name ~ ' end' if is_from_earlier else 'fresh.' ~ name
         )}) %}
     {% endfor %}
+    {% do columns.update({'cluster_id': 'cast(fresh.cluster_id as ' ~ dbt.type_string() ~ ')'} if settings.assignments.cluster else {}) %}
     {% do columns.update({
-        'cluster_id': 'cast(fresh.cluster_id as ' ~ dbt.type_string() ~ ')',
         'met_at': 'coalesce(earlier.exposed_at, fresh.exposed_at)' if has_earlier else 'fresh.exposed_at',
         'bucket': 'cast(null as integer)',
     }) %}
@@ -22,7 +22,7 @@
 
 {#- The same columns for a kept unit, which a further exposure can only show in a second arm or with other values. -#}
 {% macro columns_of_kept_unit(settings) %}
-    {% set columns, differs = {}, ['1 = 0'] %}
+    {% set columns, differs = {}, [] %}
     {% for name in tightlift.columns_of_new_unit(settings, false, false) %}
         {% do columns.update({name: 'kept.' ~ name}) %}
     {% endfor %}
@@ -31,8 +31,10 @@
     {% endfor %}
     {% do columns.update({
         'crossed_day': 'coalesce(kept.crossed_day, case when fresh.variant != kept.variant then fresh.exposed_day else fresh.crossed_day end)',
-        'changed_day': 'coalesce(kept.changed_day, case when ' ~ differs | join(' or ') ~ ' then fresh.exposed_day else fresh.changed_day end)',
     }) %}
+    {% do columns.update({
+        'changed_day': 'coalesce(kept.changed_day, case when ' ~ differs | join(' or ') ~ ' then fresh.exposed_day else fresh.changed_day end)',
+    } if differs else {}) %}
     {{ return(columns) }}
 {% endmacro %}
 
@@ -50,10 +52,10 @@
 
 
 {#- The exposures that say when each cluster entered and crossed. A kept cluster gives one for each of those two events. -#}
-{% macro cluster_exposures(has_kept) %}
+{% macro cluster_exposures(settings, due, exposures, has_kept) %}
     (
         select experiment_number, cast(cluster_id as {{ dbt.type_string() }}) as cluster_id, variant, exposed_at
-        from {{ ref('int_tightlift__due_exposures') }}
+        from {{ tightlift.due_exposures(settings, due, exposures, ['cluster_id', 'exposed_at']) }} as exposures
         {%- if has_kept %}
             union all
             select experiment_number, cluster_id, cluster_variant as variant, cluster_entered_at as exposed_at

@@ -7,14 +7,16 @@
         {% endif %}
     {% endfor %}
 
-    {#- The census says which facts have any such event, which saves a join for all the others. -#}
-    {% set census = 'select distinct source_name from ' ~ ref('int_tightlift__census') ~ " where measure like 'nulls %' and amount > 0" %}
-    {% set with_nulls = run_query(census).columns[0].values() if tightlift.is_building() else valued %}
-    {% set due = tightlift.due_experiments() if with_nulls else [] %}
-    {% set days = [] %}
-    {% for each in due %} {% do days.extend([each.entered_from, each.last_day]) %} {% endfor %}
+    {#- The census says which days have any such event, which saves reading all the others. -#}
+    {% set due, null_days = tightlift.due_experiments() if valued else [], {} %}
+    {% for each in due %}
+        {% for name, spans in each.null_days.items() %}
+            {% do null_days.setdefault(name, []).extend(spans) %}
+        {% endfor %}
+    {% endfor %}
+    {% set with_nulls = null_days if tightlift.is_building() else valued %}
     {% for name, whole in (tightlift.open_facts(settings, due) if with_nulls else {}).items() if name in valued and name in with_nulls %}
-        {% set events = tightlift.between_days(whole, days) %}
+        {% set events = tightlift.between_days(whole, null_days.get(name)) %}
         {% set is_null, counts, names = {}, {}, [] %}
         {% for feature in valued[name] %}
             {% set value = tightlift.metric_number(events.table, feature.metric) %}
@@ -31,10 +33,10 @@
                 from {{ tightlift.joined_events(
                     settings, events, is_null, '(' ~ tightlift.units_with_spans() ~ ')', '(' ~ is_null.values() | unique(true) | join(' or ') ~ ')'
                 ) }}
-                inner join {{ ref('int_tightlift__looks') }} as looks on units.experiment_number = looks.experiment_number
+                inner join {{ tightlift.looks(settings) }} as looks on units.experiment_number = looks.experiment_number
                 where
                     events.happened_day <= looks.look_day
-                    and {{ tightlift.counts_at('units', 'looks.look_day') }}
+                    and {{ tightlift.counts_at(settings, 'units', 'looks.look_day') }}
             ) as seen
         {% endset %}
         {% set query %}

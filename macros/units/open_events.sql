@@ -1,16 +1,16 @@
-{#- A fact, ready to be joined to `units`: its id and time as SQL. between_days then keeps it to the days needed. -#}
-{% macro open_events(fact, units, due, id_type=none) %}
+{#- A fact, ready to be joined to units whose ids are of `unit_kind`: its id and time as SQL. between_days then keeps it to the days needed. -#}
+{% macro open_events(fact, unit_kind, due, id_type=none) %}
     {% set table = tightlift.open_table(fact) %}
     {% set id = tightlift.id_of(table, fact, id_type or (fact.routes if fact.is_direct else fact.ids) | first) %}
-    {% set unit_id = tightlift.find_column(units, 'unit_id', fact.key) %}
     {% set as_text = 'cast({} as ' ~ dbt.type_string() ~ ')' %}
-    {% set both_integers = id.kind == 'integer' and unit_id.kind == 'integer' %}
+    {% set both_integers = id.kind == 'integer' and unit_kind == 'integer' %}
     {% set events = {
         'fact': fact, 'table': table, 'timed': fact.timed, 'filter': tightlift.user_sql(fact.where),
         'micros': 'cast(0 as bigint)', 'day': 'cast(0 as bigint)',
         'days': '1 = 0' if tightlift.is_building() and not due else '1 = 1',
         'id': as_text.format(id.sql) if id.kind == 'integer' and not both_integers else id.sql,
-        'joined_id': as_text if unit_id.kind == 'integer' and not both_integers else '{}',
+        'id_kind': 'integer' if both_integers else 'text',
+        'joined_id': as_text if unit_kind == 'integer' and not both_integers else '{}',
     } %}
     {% if not fact.timed %} {{ return(events) }} {% endif %}
 
@@ -33,12 +33,21 @@
 {% endmacro %}
 
 
-{#- The same events, from the least of `days` to the greatest. -#}
-{% macro between_days(events, days) %}
-    {% if not events.timed or not days %} {{ return(events) }} {% endif %}
-    {% set first, last = days | min, days | max %}
-    {% set exactly = events.day ~ ' between ' ~ first ~ ' and ' ~ last %}
-    {{ return(dict(events, days=tightlift.roughly_between(events.time, first, last) ~ ' and ' ~ exactly)) }}
+{#- The same events, on at least the days of `spans`, each of which is a first and a last day. -#}
+{% macro between_days(events, spans) %}
+    {% if not events.timed or not spans %} {{ return(events) }} {% endif %}
+    {% set exactly = events.day ~ ' between ' ~ spans | map('first') | min ~ ' and ' ~ spans | map('last') | max %}
+    {{ return(dict(events, days=tightlift.roughly_within(events.time, spans) ~ ' and ' ~ exactly)) }}
+{% endmacro %}
+
+
+{#- The spans of days whose events are needed by an experiment's units that entered from one day to another. -#}
+{% macro days_of_new_units(settings, experiment, first, last) %}
+    {% set spans = [] %}
+    {% for from_day, to_day in [[first, last]] + tightlift.days_before_start([experiment]) %}
+        {% do spans.append([from_day - settings.look_back_reach, to_day]) %}
+    {% endfor %}
+    {{ return(spans) }}
 {% endmacro %}
 
 
@@ -93,7 +102,20 @@
 
 {#- Events that are known only by their date are compared in whole days, and count as after any exposure on that date. -#}
 {% macro _on_clock_of(events, instant) %}
-    {{ return('(' ~ tightlift.day_of(instant) ~ ' * ' ~ tightlift.micros_in(1) ~ ')' if events.by_date else instant) }}
+    {% if not events.by_date %} {{ return(instant) }} {% endif %}
+    {{ return(events.get('clocks', {}).get(instant) or '(' ~ tightlift.day_of(instant) ~ ' * ' ~ tightlift.micros_in(1) ~ ')') }}
+{% endmacro %}
+
+
+{#- The same events and units, with each unit's days worked out once. Repeated for every feature, they would fill a statement. -#}
+{% macro with_clocks(events, units) %}
+    {% if not events.by_date %} {{ return((events, units)) }} {% endif %}
+    {% set columns, clocks = {}, {} %}
+    {% for name in ['exposed_at', 'met_at'] %}
+        {% do columns.update({name ~ '_by_day': tightlift._on_clock_of(events, 'timed.' ~ name)}) %}
+        {% do clocks.update({'units.' ~ name: 'units.' ~ name ~ '_by_day'}) %}
+    {% endfor %}
+    {{ return((dict(events, clocks=clocks), '(select timed.*, ' ~ tightlift.select_list(columns) ~ ' from ' ~ units ~ ' as timed)')) }}
 {% endmacro %}
 
 

@@ -10,9 +10,8 @@
         {% set settled_day = each.kept_day if each.is_settled else -1 %}
         {% do spans.append([each.number, first, last, after, settled_day, each.closes_at or 2 ** 62]) %}
         {% set from_day = [after, settled_day] | max + 1 %}
-        {% do settled.extend([from_day, last] if from_day else []) %}
-        {% set entered_from = each.met_from_day or from_day or each.entered_from %}
-        {% do unsettled.extend([entered_from - settings.look_back_reach, last]) %}
+        {% do settled.extend([[from_day, last]] if from_day else []) %}
+        {% do unsettled.extend(tightlift.days_of_new_units(settings, each, from_day or each.entered_from, last)) %}
     {% endfor %}
     {% set sharing = tightlift.sharing_of_sums(settings, due, spans) %}
     {% set carried, summed = tightlift.columns_of_totals(settings), tightlift.summed_features(settings) %}
@@ -71,9 +70,10 @@
             {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
             {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
             {%- for feature in own %}
+                {%- set terms = ['coalesce(units.' ~ feature.alias ~ ', 0)'] %}
                 {%- for column in tightlift.slot_columns(feature, due) %}
-                    {%- set total = 'coalesce(units.' ~ feature.alias ~ ', 0) + coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)' %}
-                    {%- do columns.update({column: tightlift._as_stored(settings, total)}) %}
+                    {%- do terms.append('coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)') %}
+                    {%- do columns.update({column: tightlift._as_stored(settings, terms | join(' + '))}) %}
                 {%- endfor %}
             {%- endfor %},
 
@@ -129,24 +129,51 @@
 {% endmacro %}
 
 
-{#- Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. -#}
+{#-
+    Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. A look's
+    column has only what that look adds to the one before, so that each event is added to one column of a feature.
+-#}
 {% macro _sums(settings, events, features, due, condition, units='started', reads_look_back=true) %}
-    {% set amounts, columns, sums = {}, {}, [] %}
+    {% set events, units = tightlift.with_clocks(events, units) %}
+    {% set amounts, columns, wanted, sums = {}, {}, [], [] %}
     {% for feature in features %}
-        {% set amount = tightlift._event_amount(events.table, feature.metric) %}
-        {% set name = amounts.setdefault(amount, 'amount' ~ amounts | length) %}
-        {% do columns.update({name: amount}) %}
-        {% set wanted = tightlift.in_span(events, feature) ~ tightlift.not_yet_kept(feature, due | rejectattr('is_settled') | list) %}
+        {% set is_read = reads_look_back or feature.span == 'during' %}
+        {% if is_read %}
+            {% set amount = tightlift._event_amount(events.table, feature.metric) %}
+            {% set name = amounts.setdefault(amount, 'amount' ~ amounts | length) %}
+            {% do columns.update({name: amount}) %}
+            {% set counts = tightlift.in_span(events, feature) ~ tightlift.not_yet_kept(feature, due | rejectattr('is_settled') | list) %}
+            {% do wanted.append('case when ' ~ counts ~ ' then events.' ~ name ~ ' end as ' ~ feature.alias) %}
+        {% endif %}
         {% for column in tightlift.slot_columns(feature, due) %}
-            {% set by_then = '' if loop.last else 'events.happened_day <= units.first_look_day + ' ~ loop.index0 ~ ' and ' %}
-            {% set total = 'sum(case when ' ~ by_then ~ wanted ~ ' then events.' ~ name ~ ' end)' %}
-            {% do sums.append((total if reads_look_back or feature.span == 'during' else tightlift.double('null')) ~ ' as ' ~ column) %}
+            {% set of_look = 'case when slot ' ~ ('<= ' if loop.first else '= ') ~ loop.index0 ~ ' then ' ~ feature.alias ~ ' end' %}
+            {% set total = 'sum(' ~ (of_look if loop.length > 1 else 'spanned.' ~ feature.alias) ~ ')' %}
+            {% do sums.append((total if is_read else tightlift.double('null')) ~ ' as ' ~ column) %}
         {% endfor %}
     {% endfor %}
-    select units.experiment_number, units.unit_id, min(events.happened_day) as first_day {{ tightlift.also(sums) }}
-    from {{ tightlift.joined_events(settings, events, columns, units) }}
-    where {{ condition }}
-    group by units.experiment_number, units.unit_id
+    select experiment_number, unit_id, min(seen_day) as first_day {{ tightlift.also(sums) }}
+    from
+        (
+            select
+                units.experiment_number,
+                units.unit_id,
+                {{ tightlift._seen_day(settings, events, due) }} as seen_day,
+                events.happened_day - units.first_look_day as slot {{ tightlift.also(wanted) }}
+            from {{ tightlift.joined_events(settings, events, columns, units) }}
+            where {{ condition }}
+        ) as spanned
+    group by experiment_number, unit_id
+{% endmacro %}
+
+
+{#- The days between a unit's earlier exposure and its entry are not always read, so an event on them is never seen. -#}
+{% macro _seen_day(settings, events, due) %}
+    {% if not events.timed or not tightlift.days_before_start(due) %} {{ return('events.happened_day') }} {% endif %}
+    {% set time, reach = tightlift._time_of(events), tightlift.micros_in(settings.longest_lookback) %}
+    {{ return(
+        'case when ' ~ time ~ ' < ' ~ tightlift._on_clock_of(events, 'units.met_at') ~ ' or '
+        ~ time ~ ' >= ' ~ tightlift._on_clock_of(events, 'units.exposed_at') ~ ' - ' ~ reach ~ ' then events.happened_day end'
+    ) }}
 {% endmacro %}
 
 
@@ -196,15 +223,14 @@
 
 {#- The columns that pass unchanged from int_tightlift__units through every batch. -#}
 {% macro columns_of_totals(settings) %}
-    {{ return(['experiment_number', 'period', 'kept_day'] + tightlift.kept_unit_columns('') | list + tightlift.carried_columns(settings)) }}
+    {{ return(['experiment_number', 'period', 'kept_day'] + tightlift.kept_unit_columns(settings) | list + tightlift.carried_columns(settings)) }}
 {% endmacro %}
 
 
 {% macro open_facts(settings, due) %}
-    {% set facts = {} %}
-    {% set units = tightlift.open_table({'model': 'int_tightlift__units', 'key': settings.assignments.key}) %}
+    {% set facts, unit_kind = {}, tightlift.id_kind_of_units() %}
     {% for name, fact in tightlift.used_facts(settings).items() %}
-        {% do facts.update({name: tightlift.open_events(fact, units, due)}) %}
+        {% do facts.update({name: tightlift.open_events(fact, unit_kind, due)}) %}
     {% endfor %}
     {{ return(facts) }}
 {% endmacro %}

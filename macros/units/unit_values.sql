@@ -1,9 +1,36 @@
+{#- The units' values at each look, as they follow FROM. -#}
+{% macro unit_values(settings) %}
+    {{ return(ref('int_tightlift__unit_values') if settings.has_unit_models else '(' ~ tightlift.unit_values_query(settings) ~ ')') }}
+{% endmacro %}
+
+
+{#- A row for each look and unit, with every feature in a column x1, x2 and so on. -#}
+{% macro unit_values_query(settings) %}
+    {% set caps = tightlift.percentile_caps(settings) %}
+    with
+        uncapped as (
+            select {{ tightlift.select_list(tightlift._values_at_look(settings, tightlift.due_experiments())) }}
+            from {{ ref('int_tightlift__totals') if settings.used_facts else tightlift.units(settings) }} as units
+            inner join
+                {{ tightlift.looks(settings) }} as looks
+                on {{ tightlift.same('units', 'looks', ['experiment_number'] + (['batch'] if settings.used_facts else [])) }}
+            where {{ tightlift.counts_at(settings, 'units', 'looks.look_day') }}
+        )
+        {%- if caps %}, caps as ({{ tightlift.percentiles('uncapped', ['experiment_id', 'look'], caps) }}) {%- endif %}
+
+    select {{ tightlift.select_list(tightlift.capped_values(settings)) }}
+    from uncapped
+    {%- if caps %} inner join caps on {{ tightlift.same('uncapped', 'caps', ['experiment_id', 'look']) }} {%- endif %}
+{% endmacro %}
+
+
 {#- A unit's columns at a look. An outcome is NULL where the unit's window is still open. -#}
-{% macro unit_values(settings, due) %}
+{% macro _values_at_look(settings, due) %}
     {% set columns = {} %}
     {% for name in tightlift._described_by(settings) %}
         {% do columns.update({name: ('looks.' if name in ['experiment_id', 'look', 'part'] else 'units.') ~ name}) %}
     {% endfor %}
+    {% do columns.update({} if settings.assignments.cluster else {'cluster_id': 'cast(null as ' ~ dbt.type_string() ~ ')'}) %}
     {% for fact in tightlift.used_facts(settings).values() %}
         {% do columns.update({'in_' ~ fact.alias: '(units.' ~ tightlift.seen_column(fact) ~ ' <= looks.look_day)'}) %}
     {% endfor %}

@@ -1,5 +1,6 @@
+{% set is_dated = tightlift.settings().assignments.timestamp %}
 {# A selection that reaches the results must also note what they were made from. #}
-{% do ref('int_tightlift__kept_census') if tightlift.settings().assignments.timestamp %}
+{% do ref('int_tightlift__kept_census') if is_dated %}
 {% set columns = {} %}
 {% for name in tightlift._catalogue().result_columns %}
     {% do columns.update({name: 'cast(kept.as_of as date)' if name == 'as_of' else 'kept.' ~ name}) %}
@@ -16,5 +17,6 @@ with published as (
 )
 
 select {{ tightlift.select_list(columns) }}
-from {{ ref('int_tightlift__kept_estimates') }} as kept
+from {{ ref('int_tightlift__kept_estimates' if is_dated else 'int_tightlift__estimates') }} as kept
 inner join published on {{ tightlift.same('kept', 'published', ['experiment_id', 'look', 'fingerprint']) }}
+where kept.metric is not null

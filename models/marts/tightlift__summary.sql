@@ -33,11 +33,31 @@ totals as (
     group by experiment_id
 ),
 
+preferences as (
+    select
+        *,
+        case decision
+            {% for decision in tightlift._catalogue().decisions %}
+                when '{{ decision }}' then {{ loop.index }}
+            {% endfor %}
+        end as preference
+    from {{ ref('tightlift__decisions') }}
+),
+
 rulings as (
     select
         *,
         row_number() over (partition by experiment_id order by preference) as ruling_rank
-    from {{ ref('int_tightlift__decisions') }}
+    from preferences
+),
+
+statuses as (
+    select distinct
+        experiment_id,
+        cast(as_of as date) as as_of,
+        status
+    from {{ ref('int_tightlift__estimates') }}
+    where metric is null
 ),
 
 -- Of several arms, a winner speaks for the experiment; failing that, the one with the clearest evidence.
@@ -47,13 +67,15 @@ primaries as (
         row_number() over (
             partition by headlines.experiment_id
             order by
-                case when rulings.has_roles then rulings.preference else 0 end,
+                case when experiments.has_roles then rulings.preference else 0 end,
                 case when headlines.verdict = 'better' then 0 else 1 end,
                 abs(headlines.effect / headlines.effect_se) desc nulls last,
                 {{ tightlift.sortable('headlines.variant') }} asc
         ) as arm_rank
     from headlines
     inner join rulings on {{ tightlift.same('headlines', 'rulings', ['experiment_id', 'variant']) }}
+    inner join {{ ref('int_tightlift__experiments') }} as experiments
+        on headlines.experiment_id = experiments.experiment_id
     where headlines.is_primary
 ),
 
@@ -70,10 +92,8 @@ select
     experiments.experiment_id,
     case
         when totals.as_of is null then 'no results'
-        when rulings.has_ended then 'ended'
-        when experiments.start_date is null then 'undated'
-        when rulings.has_stopped_enrolling then 'measuring'
-        else 'running'
+        when experiments.start_date is null and statuses.status != 'ended' then 'undated'
+        else statuses.status
     end as status,
     cast(experiments.start_date as date) as start_date,
     cast(experiments.end_date as date) as end_date,
@@ -102,6 +122,7 @@ select
     experiments.timezone
 from {{ ref('int_tightlift__experiments') }} as experiments
 left join totals on experiments.experiment_id = totals.experiment_id
+left join statuses on {{ tightlift.same('totals', 'statuses', ['experiment_id', 'as_of']) }}
 left join primaries on experiments.experiment_id = primaries.experiment_id and primaries.arm_rank = 1
 left join rulings on experiments.experiment_id = rulings.experiment_id and rulings.ruling_rank = 1
 left join checks on experiments.experiment_id = checks.experiment_id

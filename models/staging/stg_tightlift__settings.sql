@@ -1,11 +1,11 @@
 {% set settings = tightlift.settings() %}
-{% set digest = tightlift.settings_digest(settings) %}
+{% set digest = tightlift.vars_digest() %}
 {{ config(meta={'vars': digest}) }}
 {% do tightlift.advise_on_vars(settings) %}
 
 -- Python models cannot read vars, so the checked settings travel through this table.
 select
-    {{ tightlift.text_literal(tightlift.settings_json()) }} as settings,
+    {{ tightlift.text_literal(tightlift.settings_json(settings)) }} as settings,
     {{ tightlift.text_literal(digest) }} as vars_digest,
     {{ tightlift.text_literal(invocation_id) }} as run_id,
     {{ tightlift.text_literal(tightlift.home_of_history()) }} as home

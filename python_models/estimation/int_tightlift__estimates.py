@@ -11,6 +11,5 @@ def model(dbt: Any, session: Any) -> Any:
         experiments=dbt.ref("int_tightlift__experiments"),
         schedule=dbt.ref("int_tightlift__schedule"),
         moments=dbt.ref("tightlift__moments"),
-        history=dbt.ref("stg_tightlift__history"),
     )
     return estimates(project)

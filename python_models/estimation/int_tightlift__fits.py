@@ -10,7 +10,7 @@ def model(dbt: Any, session: Any) -> Any:
         settings=dbt.ref("stg_tightlift__settings"),
         experiments=dbt.ref("int_tightlift__experiments"),
         schedule=dbt.ref("int_tightlift__schedule"),
-        features=dbt.ref("int_tightlift__features"),
+        tallies=dbt.ref("int_tightlift__tallies"),
         design=dbt.ref("int_tightlift__design"),
         centred=dbt.ref("int_tightlift__centred_moments"),
     )

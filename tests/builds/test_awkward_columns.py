@@ -50,7 +50,7 @@ def cases():
         "lone": arms([1, 2, 3], [5]),
         "half_empty": arms([1, 2, 3, 4], [5, 6, 8], place=["a", "a", "b", "b", "a", "a", "a"]),
         "crowded": arms([1, 2, 4], [2, 5, 9], x=x[:6], twin=y[:6], fixed=x[6:12], kind=list("abcdef")),
-        "many_levels": arms(*random.normal(9, size=(2, 25_000)), kind=np.arange(50_000).astype(str)),
+        "many_levels": arms(**noisy, kind=(np.arange(600) % 14).astype(str)),
         "many_segments": arms(**noisy, place=np.arange(600).astype(str)),
         "many_arms": pd.DataFrame({"variant": np.arange(51).astype(str), "y": 1.0}),
         "not_finite": arms([1, 3, np.nan], [np.inf, 2, 4]),
@@ -199,9 +199,10 @@ def test_more_covariates_than_units_falls_back(built, method):
     assert row.effect == pytest.approx(3)
 
 
-def test_rare_levels_are_pooled(built):
-    assert built.result("many_levels", "y", "ridge").variance_reduction == pytest.approx(0, abs=0.01)
-    assert "50,000 levels, past the limit of 50" in built.check("many_levels", "limits").message
+def test_each_level_gets_an_indicator(built):
+    rows = cases()["many_levels"]
+    effect = rows.pivot_table("y", "kind", "variant").eval("b - control") @ rows.kind.value_counts(normalize=True)
+    assert built.result("many_levels", "y", "lin").effect == pytest.approx(effect, rel=1e-9)
 
 
 def test_limits_are_named(built):

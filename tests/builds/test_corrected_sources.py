@@ -92,12 +92,15 @@ def test_an_erased_id_is_in_no_table(story):
     project = story["project"]
 
     def rows_with(unit):
-        names = ("kept_units", "kept_firsts", "units", "totals", "firsts")
+        names = ("kept_units", "kept_firsts", "units", "totals", "firsts", "due_exposures")
         return [
             (project.read(f"int_tightlift__{name}").unit_id.astype(str).str.removesuffix(".0") == str(unit)).sum()
             for name in names
         ]
 
+    # The first release could leave unit rows in a table of this name.
+    prefix = f"{project.schema}.int_tightlift"
+    project.engine.execute(f"create table {prefix}__due_exposures as select * from {prefix}__units")
     unit = int(project.read("int_tightlift__firsts").unit_id.iloc[0])
     assert all(rows_with(unit))
     others = len(project.read("int_tightlift__kept_units")) - rows_with(unit)[0]

@@ -105,7 +105,13 @@ def test_a_mistake_stops_dbt_before_it_runs_anything(project):
 )
 def test_a_mistaken_column(project, column, message):
     with pytest.raises(BuildFailed, match=f"tightlift__assignments.covariates .*{message}"):
-        project.build("--select", "stg_tightlift__exposures", **changed("assignments.covariates", [column]))
+        project.build("--select", "int_tightlift__exposure_days", **changed("assignments.covariates", [column]))
+
+
+@pytest.mark.parametrize("key", ["assignments.where", "facts.orders.where", "metrics.revenue.where"])
+def test_an_error_in_a_filter_names_its_key(project, key):
+    with pytest.raises(BuildFailed, match=re.escape(f"tightlift__{key}")):
+        project.build("--select", "+int_tightlift__experiments", **changed(key, "no_such_column = 1"))
 
 
 def test_the_shipped_tests_can_fail(project):
@@ -123,10 +129,10 @@ def test_the_shipped_tests_can_fail(project):
 
 
 def test_a_missing_half_or_extra_is_one_sentence_before_any_work(project, monkeypatch):
-    first = ("--select", "+stg_tightlift__exposures")
+    first = ("--select", "+int_tightlift__census")
     for module, sentence in [("sklearn.linear_model", r"the extra \[lasso\]"), ("tightlift.errors", "pip package")]:
         monkeypatch.setitem(sys.modules, module, None)
-        with pytest.raises(BuildFailed, match=rf"(?s)int_tightlift__user_sql.*{sentence}") as failure:
+        with pytest.raises(BuildFailed, match=rf"(?s)int_tightlift__experiments.*{sentence}") as failure:
             project.build(*first, methods=["lasso"])
         assert "Traceback" not in str(failure.value)
 

@@ -88,3 +88,9 @@ def test_a_clone_builds_on_its_own_copy_of_the_history(production, state):
     found = clone.build(as_of=as_of(11)).tables(["results"]).result("long", "revenue").mean_control
     assert found == pytest.approx(mean_revenue(SHOP, "long", 11))
     assert_same_tables(production.tables(["moments"]), before)
+
+
+def test_sums_that_a_killed_run_left_unfinished_are_refused(production):
+    production.engine.execute(f"delete from {production.schema}.int_tightlift__sums where run_id is not null")
+    with pytest.raises(BuildFailed, match="its inputs are unfinished"):
+        production.build("--select", "tightlift__moments")

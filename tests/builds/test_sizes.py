@@ -52,3 +52,14 @@ def test_a_million_identical_rows_with_no_id_and_a_boolean_arm(new_project):
     welch = stats.ttest_ind(*(table.y[table.treated == arm].astype(float) for arm in (True, False)), equal_var=False)
     assert (row.control, row.n_control, row.is_headline) == ("false", 1_000_000, True)
     assert row.p_value == pytest.approx(welch.pvalue, rel=1e-6, abs=0)
+
+
+def test_rare_levels_are_pooled(new_project):
+    units = pd.DataFrame({"arm": ["control", "b"] * 25_000, "kind": np.arange(50_000).astype(str)})
+    units["y"] = np.random.default_rng(1).normal(9, size=50_000)
+    assignments = raw("units") | {"variant": "arm", "dimensions": ["kind"]}
+    built = (
+        new_project({"assignments": assignments, "metrics": {"y": {"value": "y"}}}, {"units": units}).build().tables()
+    )
+    assert built.result("units", "y", "ridge").variance_reduction == pytest.approx(0, abs=0.01)
+    assert "50,000 levels, past the limit of 50" in built.check("units", "limits").message

@@ -44,6 +44,7 @@ def test_format_1_opens_with_its_sources_gone(new_project):
 def test_the_digests_are_those_that_the_release_stored(upgraded, name):
     project = copy.copy(upgraded.project)
     project.settings = format_1.PROJECTS[name]
+    project.write("models/stg_tightlift__history.sql", "select 1 as arm")
     settings = Settings.from_json(
         project.build("--select", "stg_tightlift__settings").read("stg_tightlift__settings").settings[0]
     )

@@ -1,6 +1,7 @@
 """On DuckDB, wide moments by BLAS are the ones that SQL gives."""
 
-import json
+from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,12 @@ import pytest
 
 from tests.harness.comparing import assert_same_tables
 from tests.harness.project import raw
+from tightlift.history import parts
 from tightlift.tables import streamed_sums
 
 COVARIATES = [f"c{number}" for number in range(24)]
+KNOWN = "it's \\ known 😀"
+POPULATIONS = ["(all)", f"not null:{KNOWN}"]
 SETTINGS = {
     "experiments": raw("experiments"),
     "assignments": raw("units")
@@ -19,7 +23,7 @@ SETTINGS = {
     "metrics": {
         "y": {"value": "y"},
         "z": {"value": "z"},
-        "it's known": {"value": "z", "nulls": "drop"},
+        KNOWN: {"value": "z", "nulls": "drop"},
         "ratio": {"type": "ratio", "numerator": "y", "denominator": "z"},
     },
 }
@@ -37,8 +41,10 @@ def project(new_project):
 
 
 def moments(project, **changes):
-    tables = project.build("--select", "+tightlift__moments", **changes).tables(["moments"])
-    return tables, [json.loads(plan)["population"] for plan in project.read("int_tightlift__stream_plans").plan]
+    """The stored moments, and the population and part of each plan that was streamed."""
+    with patch.object(streamed_sums, "_stream", wraps=streamed_sums._stream) as stream:
+        tables = project.build("--select", "+tightlift__moments", **changes).tables(["moments"])
+    return tables, sorted((plan.population, plan.part) for (_, plan), _ in stream.call_args_list)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +57,14 @@ def in_sql(project):
 def test_streamed_in_many_batches(project, in_sql, monkeypatch):
     monkeypatch.setattr(streamed_sums, "NUMBERS_PER_BATCH", 10_000)
     tables, streamed = moments(project)
-    assert sorted(streamed) == ["(all)", "not null:it's known"]
+    assert streamed == list(product(POPULATIONS, "0"))
+    assert_same_tables(tables, in_sql)
+
+
+def test_each_part_is_streamed_once(project, in_sql, monkeypatch):
+    monkeypatch.setattr(parts, "ROWS_PER_PART", 1)
+    tables, streamed = moments(project)
+    assert streamed == list(product(POPULATIONS, "01"))
     assert_same_tables(tables, in_sql)
 
 

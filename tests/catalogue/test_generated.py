@@ -4,6 +4,7 @@ import pytest
 
 from tightlift.catalogue.engines import ENGINES
 from tightlift.catalogue.layout import RESULT_COLUMNS
+from tightlift.catalogue.methods import METHODS
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tools.generate import ROOT, generated
 from tools.tables_page import public_models
@@ -19,6 +20,13 @@ def test_the_yaml_chooses_native_python_models_where_the_records_do():
     text = "".join(path.read_text() for path in (ROOT / "python_models").rglob("*.yml"))
     listed = {frozenset(re.findall(r"\w+", each)) for each in re.findall(r"target.type in \[(.*?)\]", text)}
     assert listed == {frozenset(name for name, engine in ENGINES.items() if engine.runs_python_models)}
+
+
+def test_the_yaml_turns_the_fits_on_for_every_method_that_has_one():
+    text = (ROOT / "python_models/_internal.yml").read_text()
+    words = {"prediction": "train", **dict.fromkeys(["trigger_in_both", "trigger_in_treatment"], "tightlift__triggers")}
+    needed = {words.get(method.requires, name) for name, method in METHODS.items() if method.fit}
+    assert needed <= set(re.findall(r"'(\w+)'", text))
 
 
 def test_the_yaml_describes_the_result_columns():

@@ -63,12 +63,10 @@ SETTINGS = {
 }
 # Building these tables would take many minutes, and later models look only at these columns as they compile.
 LOOKED_AT = {
-    "units": "select cast(1 as bigint) as unit_id",
-    "repeated_units": "select 1 as unit_id",
-    "features": "select 0 as place",
-    "profile": "select '' as experiment_id, 0 as look, '' as feature, '' as measure, 0 as amount",
-    "tallies": "select '' as statistic, '' as detail",
-    "centred_moments": "select '' as statistic, '' as detail",
+    "units": "cast(1 as bigint) as unit_id",
+    "repeated_units": "1 as unit_id",
+    "tallies": "'' as experiment_id, 0 as look, '' as statistic, '' as feature, 0 as value, 0 as place, run_id",
+    "sums": "run_id",
 }
 
 
@@ -83,15 +81,17 @@ def project(tmp_path_factory):
         f"update {project.schema}.{name} set settings = regexp_replace(settings, '{batches}', '{own}')"
     )
     project.run("int_tightlift__schedule")
-    for name, sql in LOOKED_AT.items():
-        project.engine.execute(f"create table {project.schema}.int_tightlift__{name} as {sql}")
+    for table, columns in LOOKED_AT.items():
+        project.engine.execute(
+            f"create table {project.schema}.int_tightlift__{table} as select {columns} from {project.schema}.{name}"
+        )
     return project
 
 
 @pytest.fixture(scope="module")
 def statements(project):
     compiled = project.compiled("bigquery", "--select", "resource_type:model")
-    return {name: sql.split("\n-- tightlift: the next batch\n") for name, sql in compiled.items()}
+    return {name: re.split(r"\n; -- tightlift: the next .*\n", sql) for name, sql in compiled.items()}
 
 
 def test_every_statement_and_view_is_short_enough(project, statements):
@@ -109,5 +109,5 @@ def test_no_select_has_too_many_columns_or_aggregates(statements):
             selected = re.split(r"\bfrom\b", query)[0]
             assert len(re.findall(r"\bas \w+,", selected)) < BIGQUERY.widest_table, name
             # The design's aggregates only turn each feature's mean into a column, and read no unit.
-            if name != "int_tightlift__design":
+            if "then shift end" not in selected:
                 assert len(re.findall(r"\b(?:sum|count|min|max)\(", selected)) <= BIGQUERY.most_aggregates, name

@@ -71,14 +71,14 @@ EVENTS = {
 }
 # Settings that cannot go with the others, each with the models that it changes.
 CLUSTERED = {"assignments": ASSIGNMENTS | {"cluster": "shop"}, "planning": {}}
-CLUSTERED_MODELS = "repeated_units units features sums centred_moments order_statistics"
+CLUSTERED_MODELS = "repeated_units units tallies sums centred_moments order_statistics"
 WIDE_WITHOUT_IDS = {
     "assignments": raw("exposures") | {"variant": "arm", "covariates": WIDE},
     "metrics": {"y": {"value": "Last Spend"}},
     "stream_moments": False,  # which only the DuckDB beneath the stand-in would do
     **dict.fromkeys(["facts", "identities", "in_experiment", "triggers", "aa_tests", "planning"]),
 }
-WIDE_MODELS = "units unit_values sums"
+WIDE_MODELS = "tallies sums"
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +86,7 @@ def project(tmp_path_factory):
     project = StandIn(tmp_path_factory.mktemp("stand_in"), EVENTS, TABLES)
     # Models look at earlier tables as they compile, so a first night is run and a second one is begun.
     project.run("+int_tightlift__kept_census", as_of="2026-03-01")
-    project.run("+int_tightlift__centred_moments +int_tightlift__tallies")
+    project.run("+int_tightlift__centred_moments")
     return project
 
 
@@ -124,13 +124,13 @@ def test_with_clusters(project, dialect):
 
 def test_with_many_covariates_and_no_unit_id(project, dialect):
     compiled = project.compiled(dialect, *only(WIDE_MODELS), **WIDE_WITHOUT_IDS)
-    assert "row_number" in compiled["int_tightlift__units"]
+    assert "row_number" in compiled["int_tightlift__sums"]
     assert "half_long" in compiled["int_tightlift__sums"]
     assert faults_by_node(compiled, dialect) == {}
 
 
 def test_names_and_text_arrive_as_they_were_typed(compiled, dialect):
-    columns = sqlglot.parse_one(compiled["stg_tightlift__exposures"], dialect).find_all(sqlglot.exp.Column)
+    columns = sqlglot.parse_one(compiled["int_tightlift__units"], dialect).find_all(sqlglot.exp.Column)
     assert {"Last Spend", "group"} <= {column.name for column in columns}
     text = sqlglot.parse_one(compiled["stg_tightlift__settings"], dialect).find(sqlglot.exp.Literal).name
     assert json.loads(text)["assignments"]["control"] == AWKWARD_NAME
@@ -138,10 +138,10 @@ def test_names_and_text_arrive_as_they_were_typed(compiled, dialect):
 
 def test_the_column_types_were_looked_at(compiled):
     """Otherwise the SQL checked here would not be that of a build."""
-    assert re.search(r"cast\(cast\(.member. as integer\)", compiled["stg_tightlift__exposures"])
+    assert re.search(r"cast\(cast\(.member. as integer\)", compiled["int_tightlift__units"])
 
 
 def test_the_sql_for_duckdb_would_not_pass(project):
-    compiled = project.compiled("duckdb", "--select", "stg_tightlift__exposures")
+    compiled = project.compiled("duckdb", "--select", "int_tightlift__units")
     for dialect in DIALECTS:
-        assert "no function epoch_us" in faults(compiled["stg_tightlift__exposures"], dialect)
+        assert "no function epoch_us" in faults(compiled["int_tightlift__units"], dialect)

@@ -16,6 +16,7 @@ from tightlift.methods.elastic_net import PENALTY_SHARES, elastic_net_path
 from tightlift.methods.pcr import pcr_path
 from tightlift.methods.ridge import PENALTIES, ridge_path
 from tightlift.stats.adjustment import compare
+from tightlift.stats.batch import Batch
 from tightlift.stats.cross_validation import tune
 from tightlift.stats.sample import FOLDS, Metric
 
@@ -62,7 +63,7 @@ def test_choice_and_fit_match_scikit_learn(units, contrast_of, method):
     means = []
     for arm in contrast.arms:
         setting, mean = cross_validated(method, x[units.arm == arm], y[units.arm == arm], x)
-        assert tune(contrast, arm, METHODS[method][0]).setting == pytest.approx(setting)
+        assert tune(Batch(contrast), arm, METHODS[method][0]).settings[0] == pytest.approx(setting)
         means.append(mean)
     found = compare(contrast, LINEAR_METHODS[method])
     assert_allclose([found.control, found.control + found.effect], means, rtol=1e-9)
@@ -82,5 +83,5 @@ def test_a_ratio_is_fitted_on_its_linearised_outcome(units, contrast_of):
 def test_a_ratio_that_every_unit_shares_has_nothing_to_fit(units, contrast_of, path):
     for price in np.linspace(1.1, 9.7, 12):
         contrast = contrast_of(units.assign(y=price * units.visits), Metric(("y", "visits")))
-        fit = tune(contrast, "a", path).fit
+        fit = tune(Batch(contrast), "a", path).fits[0]
         assert (fit.fitted, fit.slopes.any()) == (0, False)

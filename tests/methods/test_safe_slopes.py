@@ -13,6 +13,7 @@ from studies.recipes.skipping import largest_z
 from tightlift.methods.in_experiment import in_experiment
 from tightlift.methods.ridge import ridge, ridge_path
 from tightlift.stats.adjustment import compare, no_slopes
+from tightlift.stats.batch import Batch
 from tightlift.stats.cross_validation import tune_shared
 from tightlift.stats.safe_slopes import SHARED, UNADJUSTED
 from tightlift.stats.sample import Contrast
@@ -26,9 +27,9 @@ def test_shared_slopes_match_scikit_learn_on_rows_centred_within_arm():
     columns = recipes.whales(np.random.default_rng(0))
     arm = columns["arm"]
     x, y = (columns[name] - (np.bincount(arm, columns[name]) / np.bincount(arm))[arm] for name in ("pre", "y"))
-    tuned = tune_shared(contrast(columns), ridge_path)
-    model = Ridge(alpha=tuned.setting * len(x)).fit(x[:, None] / x.std(), y)
-    assert tuned.fit.slopes[0, 1] == pytest.approx(model.coef_[0] / x.std())
+    tuned = tune_shared(Batch(contrast(columns)), ridge_path)
+    model = Ridge(alpha=tuned.settings[0] * len(x)).fit(x[:, None] / x.std(), y)
+    assert tuned.fits[0].slopes[0, 1] == pytest.approx(model.coef_[0] / x.std())
     assert compare(contrast(columns), ridge).notes == (SHARED,)
 
 

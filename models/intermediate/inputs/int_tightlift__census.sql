@@ -7,7 +7,7 @@ select
     cast(null as bigint) as on_day,
     {{ tightlift.text_literal('') }} as measure,
     {{ tightlift.double('null') }} as amount
-{{ tightlift.from_nothing() }}
+from {{ tightlift.no_rows() }}
 {% if settings.assignments.timestamp %}
     union all
     {{ tightlift.exposures_census(settings, first, last) }}

@@ -1,5 +1,7 @@
 {% set settings = tightlift.settings() %}
 {% set ids = tightlift.identifying_columns(settings.assignments) %}
+{% set columns = ['table_number', 'experiment_id', 'exposed_at', 'exposed_day'] + ids %}
+{% do ref('stg_tightlift__settings') %}
 
 with by_arm as (
     select
@@ -10,7 +12,7 @@ with by_arm as (
         min(exposed_at) as first_at,
         count(*) as exposures,
         count(case when {{ tightlift.all_present(ids) }} then 1 end) as usable
-    from {{ ref('stg_tightlift__exposures') }}
+    from {{ tightlift.exposure_rows(tightlift.open_exposures(settings), columns) }} as exposures
     group by table_number, experiment_id, variant, exposed_day
 ),
 

@@ -25,8 +25,8 @@ arms as (
         experiment_id,
         look,
         variant
-    from {{ ref('int_tightlift__profile') }}
-    where measure = 'units'
+    from {{ ref('int_tightlift__tallies') }}
+    where statistic = 'units'
 ),
 
 arm_pairs as (

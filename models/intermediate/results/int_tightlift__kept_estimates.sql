@@ -1,3 +1,4 @@
+{{ config(enabled=tightlift.settings().assignments.timestamp is not none) }}
 {{ tightlift.keep_as_history() }}
 {{ tightlift.looked_up_by(['look', 'experiment_id']) }}
 {{ tightlift.require_one_run() }}

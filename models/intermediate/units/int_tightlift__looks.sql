@@ -1,3 +1,12 @@
+{{ config(enabled=tightlift.settings().assignments.timestamp is not none) }}
+
+with arrivals as (
+    select distinct
+        experiment_number,
+        exposed_day
+    from {{ ref('int_tightlift__units') }}
+)
+
 -- The looks to compute: those that are due, unless no new unit has come for too long.
 select distinct
     schedule.experiment_id,
@@ -12,8 +21,7 @@ select distinct
     schedule.skipped_places,
     schedule.skipped_populations
 from {{ ref('int_tightlift__schedule') }} as schedule
-inner join {{ ref('int_tightlift__arrivals') }} as arrivals
-    on schedule.experiment_number = arrivals.experiment_number
+inner join arrivals on schedule.experiment_number = arrivals.experiment_number
 where
     schedule.state = 'due'
     and arrivals.exposed_day between schedule.active_since and schedule.look_day

@@ -1,12 +1,14 @@
 {% set settings = tightlift.settings() %}
+{% set due = tightlift.due_experiments() %}
+{% set exposures = tightlift.open_due_exposures(settings, due) %}
 {{ config(enabled=settings.assignments.unit is not none) }}
 
--- Only units exposed more than once need sorting; the rest pass straight to int_tightlift__units.
+-- Only units exposed more than once need sorting; the rest pass straight through.
 with repeated as (
     select
         experiment_number,
         unit_id
-    from {{ ref('int_tightlift__due_exposures') }}
+    from {{ tightlift.due_exposures(settings, due, exposures, ['unit_id']) }} as exposures
     group by experiment_number, unit_id
     having count(*) > 1
 ),
@@ -18,7 +20,7 @@ repeats as (
             partition by exposures.experiment_number, exposures.unit_id
             order by {{ tightlift.exposure_order(settings) }}
         ) as exposure_number
-    from {{ ref('int_tightlift__due_exposures') }} as exposures
+    from {{ tightlift.due_exposures(settings, due, exposures, tightlift.unit_columns(settings)) }} as exposures
     inner join repeated on {{ tightlift.same('exposures', 'repeated', ['experiment_number', 'unit_id']) }}
 ),
 

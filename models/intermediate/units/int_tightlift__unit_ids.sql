@@ -1,9 +1,7 @@
 {% set settings = tightlift.settings() %}
 {{ config(enabled=tightlift.used_facts(settings).values() | rejectattr('is_direct') | list | length > 0) }}
-{% set carried = [
-    'experiment_number', 'unit_type', 'unit_id', 'period', 'variant', 'exposed_day', 'crossed_day',
-    'cluster_crossed_day'
-] %}
+{% set carried = ['experiment_number', 'unit_type', 'unit_id', 'period', 'variant', 'exposed_day'] %}
+{% do carried.extend(tightlift.crossing_columns(settings)) %}
 {% set types = [[-1, '']] %}
 {% for each in tightlift.due_experiments() %}
     {% do types.append([each.number, settings.assignment_tables[each.table].id_type]) %}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Protocol
 
@@ -59,6 +59,7 @@ class Question:
     metric: Metric
     control: str
     treatment: str
+    solved: dict[tuple[str, Slice], Stratum] = field(default_factory=dict)  # by method, beside other metrics
 
     @cached_property
     def periods(self) -> list[Slice]:
@@ -88,6 +89,9 @@ class Question:
     def mean_zero_test(self, method: OneSided) -> MeanZeroTest:
         return combined_mean_zero_test(self._triggered(method), self.weights)
 
+    def plain_contrast(self, where: Slice) -> Contrast:
+        return Contrast(self.look.sample(where), as_features(self.metric), self.control, self.treatment)
+
     def contrast(self, method: Method, where: Slice) -> Contrast:
         sample, features = self.look.sample(where), as_features(self.metric)
         clusters = sample.effective_clusters
@@ -108,8 +112,10 @@ class Question:
         return teaching.components(self.settings, self.metric, self.look, self.control, self.treatment)
 
     def _linear(self, method: Linear) -> Comparison:
-        strata = self._strata(lambda where: linear_stratum(self.contrast(method, where), method.slopes))
-        comparison = combine(strata, self.weights)
+        def in_period(where: Slice) -> Stratum:
+            return self.solved.get((method.name, where)) or linear_stratum(self.contrast(method, where), method.slopes)
+
+        comparison = combine(self._strata(in_period), self.weights)
         if names := self._in_experiment(method):
             return replace(comparison, assumption=f"The treatment does not change {', '.join(names)}.")
         return comparison
@@ -136,9 +142,8 @@ class Question:
         ]
 
     def _plain(self, where: Slice, reason: Unavailable) -> Stratum:
-        contrast = Contrast(self.look.sample(where), as_features(self.metric), self.control, self.treatment)
         note = f"Period {where.period} fell back to difference: {reason}."
-        return replace(linear_stratum(contrast, no_slopes), notes=(note,))
+        return replace(linear_stratum(self.plain_contrast(where), no_slopes), notes=(note,))
 
     def _in_experiment(self, method: Method) -> list[str]:
         choices = self.lessons.choices(self.experiment.id) if method.requires == "in_experiment" else []

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from tightlift.analysis.guardrails import Margin, guardrail_status
 from tightlift.analysis.question import Lessons, Question
 from tightlift.analysis.roles import group_of, margin_of, sharing
 from tightlift.analysis.rows import estimate_columns, metric_columns, posterior_columns
+from tightlift.analysis.solving import METRICS_PER_BATCH, solve_together
 from tightlift.analysis.stopping import rule_on
 from tightlift.analysis.verdicts import Claim, decide
 from tightlift.analysis.windows import window_not_reached
@@ -58,15 +61,18 @@ def result_rows(
     control = match_label(experiment.control, arms) or experiment.control
     is_trusted = is_valid and not withholds_verdicts
     found: list[tuple[Row, Claim]] = []
+    metrics = [settings.metrics[name] for name in experiment.metrics]
     for segment, segment_value in look.segments:
-        for name in experiment.metrics:
-            metric = settings.metrics[name]
-            where = Slice(metric.population, segment, segment_value)
-            for treatment in sorted(arms.keys() - {control}):
-                question = Question(
-                    settings, experiment, lessons, look.of_metric(name), where, metric, control, treatment
-                )
-                found.extend(_rows(question, REDEFINED if name in redefined else None, cautions, is_trusted))
+        for treatment, start in product(sorted(arms.keys() - {control}), range(0, len(metrics), METRICS_PER_BATCH)):
+            asked = []
+            for metric in metrics[start : start + METRICS_PER_BATCH]:
+                where, own = Slice(metric.population, segment, segment_value), look.of_metric(metric.name)
+                question = Question(settings, experiment, lessons, own, where, metric, control, treatment)
+                asked.append((question, methods_for(settings, experiment, metric, segment == ALL)))
+            solve_together(each for each in asked if each[0].metric.name not in redefined)
+            for question, methods in asked:
+                refusal = REDEFINED if question.metric.name in redefined else None
+                found.extend(_rows(question, methods, refusal, cautions, is_trusted))
         look.forget_samples()
     claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]
     judgements = decide(claims, settings.correction, experiment.alpha, is_valid)
@@ -78,7 +84,7 @@ def result_rows(
 
 
 def _rows(
-    question: Question, refusal: Unavailable | None, cautions: Sequence[str], is_trusted: bool
+    question: Question, methods: list[Method], refusal: Unavailable | None, cautions: Sequence[str], is_trusted: bool
 ) -> Iterator[tuple[Row, Claim]]:
     settings, experiment, metric, where = question.settings, question.experiment, question.metric, question.where
     look, pair = question.look, (question.control, question.treatment)
@@ -87,14 +93,14 @@ def _rows(
     randomised = sum(each.arms[arm].total.count for each in samples for arm in pair if arm in each.arms)
     if question.periods and (apart := _in_other_periods(question)):
         cautions = [*cautions, apart]
-    methods = methods_for(settings, experiment, metric, where.segment == ALL)
     headline = headline_among(settings, methods)
     rule, margin = rule_on(settings, experiment, look.number), _margin(question)
+    of_metric, group = metric_columns(experiment, metric), group_of(experiment, metric.name)
 
     plain = refusal or _too_few(question) or _attempt(question, METHODS[DIFFERENCE])
     for method in methods:
         row: Row = {
-            **metric_columns(experiment, metric),
+            **of_metric,
             "variant": question.treatment,
             "segment": where.segment,
             "segment_value": where.segment_value,
@@ -133,7 +139,7 @@ def _rows(
             is_headline=method.name == headline,
             is_of_all_units=where.segment == ALL,
             higher_is_better=metric.better == "higher",
-            group=group_of(experiment, metric.name),
+            group=group,
             effect=row.get("effect"),
             p_value=deciding.p_value if deciding else None,
             probability_positive=row.get("probability_positive"),
@@ -165,7 +171,7 @@ def _attempt(question: Question, method: Method) -> Comparison | Unavailable:
         return reason
     except np.linalg.LinAlgError:
         return Unavailable("the fit is numerically unstable")
-    is_finite = np.isfinite(found.control + found.effect) and np.isfinite(found.covariance).all()
+    is_finite = all(map(math.isfinite, [found.control + found.effect, *found.covariance.flat]))
     return found if is_finite else Unavailable("the values are too extreme to compute with")
 
 

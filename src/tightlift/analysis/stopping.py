@@ -17,6 +17,12 @@ def has_ended(settings: Settings, experiment: Experiment, last_look_day: int) ->
     return last_look_day < settings.today or (end is not None and end <= settings.today)
 
 
+def status_of(settings: Settings, experiment: Experiment, last_look_day: int) -> str:
+    if has_ended(settings, experiment, last_look_day):
+        return "ended"
+    return "measuring" if experiment.has_stopped_enrolling(last_look_day) else "running"
+
+
 def rule_for(inference: str, experiment: Experiment, *, has_end: bool, is_end: bool) -> Rule:
     if inference == "hybrid" and has_end:
         return Rule(experiment.alpha, experiment.planned_units, is_sequential=not is_end, share=0.5)

@@ -21,7 +21,7 @@ class Engine:
     text_escapes: tuple[tuple[str, str], ...] = (("'", "''"),)  # These replacements are made in order.
     most_aggregates: int = 1000  # in one SELECT
     longest_statement: int = 1_000_000_000  # in characters. The default is never reached.
-    longest_view: int = 1_000_000  # in characters
+    longest_view: int = 1_000_000_000  # in characters
     widest_table: int = 10_000  # in doubles to a row
     prunes_by_date: bool = False  # Its tables are large and laid out by date, so every scan of one names its dates.
     can_run_empty: bool = True  # The package's SQL still parses once `--empty` has made each ref a subquery.
@@ -67,6 +67,7 @@ SNOWFLAKE = Engine(
     runs_python_models=True,
     text_escapes=_BACKSLASHES,
     longest_statement=1_000_000,  # It advises no more, and cannot retry a longer one.
+    longest_view=1_000_000,
     prunes_by_date=True,
 )
 BIGQUERY = Engine(

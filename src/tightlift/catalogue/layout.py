@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-Kind = Literal["text", "bigint", "double", "boolean"]
+Kind = Literal["text", "bigint", "double", "boolean", "date"]
 Schema = Mapping[str, Kind]
 
 FORMAT_VERSION = 2  # of tightlift__moments

@@ -67,6 +67,8 @@ class ThisRun:
     rebuild: tuple[str, ...] | bool = False
     is_full_refresh: bool = False
     probes: tuple[Probe, ...] = ()
+    experiments_sql: str = ""  # These two queries give the tables that people type, as text.
+    history_sql: str = ""
 
 
 @dataclass(frozen=True)

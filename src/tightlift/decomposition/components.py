@@ -141,7 +141,8 @@ def _parts(contrast: Contrast, method: LinearMethod) -> _Parts:
         fits = {arm: no_slopes(contrast, arm) for arm in contrast.arms}
         notes = (f"The metric or a component is not regression-adjusted: {reason}.",)
     control, treatment = (adjusted_parts(contrast, arm, fits[arm]) for arm in contrast.arms)
-    return _Parts(control, treatment, residual_dofs(contrast, fits), notes)
+    dofs = residual_dofs(contrast.sample, {arm: fit.fitted for arm, fit in fits.items()})
+    return _Parts(control, treatment, dofs, notes)
 
 
 def _components(strata: Sequence[ComponentStratum], parts: Sequence[Sequence[_Parts]], shares: Array) -> Components:

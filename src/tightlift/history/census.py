@@ -38,6 +38,7 @@ def fact_of(source: str) -> str:
 class DayCount:
     rows: int = 0
     checksums: Mapping[str, float] = field(default_factory=dict)  # There is one for each expression in use.
+    has_nulls: bool = False  # Some event that a metric wants has no usable value.
 
     def differs_from(self, other: DayCount) -> bool:
         """An expression that only one of the two has comes from an edited metric, and says nothing of the source."""

@@ -109,7 +109,7 @@ def read_blocks(
     for batch in _batches(sizes):
         blocks: dict[LookKey, dict[int, list[Block]]] = defaultdict(lambda: defaultdict(list))
         source = f"{moments} as moments where {part} and ({matching(warehouse, batch)})"
-        for row in warehouse.gathered(keys, BLOCK_SEQUENCES, source):
+        for row in warehouse.gathered(keys, BLOCK_SEQUENCES[:-1], BLOCK_SEQUENCES[-1], source):
             blocks[row[:2]][row[2]].append(Block._make(row[3:]))
         for key in batch:
             yield key, blocks.pop(key, defaultdict(list))

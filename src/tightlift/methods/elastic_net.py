@@ -7,23 +7,26 @@ from types import ModuleType
 import numpy as np
 
 from tightlift.errors import import_extra
-from tightlift.stats.adjustment import Fit
 from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
-from tightlift.stats.safe_slopes import safe_fit
-from tightlift.stats.sample import Contrast
+from tightlift.stats.safe_slopes import tuned_method
 
 # Each candidate's penalty is this share of the smallest penalty that sets every slope to zero.
 PENALTY_SHARES = np.logspace(0, -3, 10)
 
 
 def elastic_net_path(splits: Splits, cross: Array, l1_ratio: float) -> Path:
+    penalties = PENALTY_SHARES / l1_ratio
+    slopes, dof = zip(*(_of_one_metric(splits, own, penalties, l1_ratio) for own in cross), strict=True)
+    return Path(np.array(slopes), np.array(dof), penalties)
+
+
+def _of_one_metric(splits: Splits, cross: Array, penalties: Array, l1_ratio: float) -> tuple[Array, Array]:
     """The outcome is measured in `unit`s, its largest covariance, so that its own scale is immaterial."""
     unit = np.abs(cross[-1]).max(initial=0)
     if unit == 0:
-        return Path(np.zeros((*cross.shape, 1)), np.zeros(1), np.zeros(1))
-    penalties = PENALTY_SHARES / l1_ratio
+        return np.zeros((*cross.shape, len(penalties))), np.zeros(len(penalties))
     slopes = np.array(
         [
             _solve(variances, directions, own / unit, penalties, l1_ratio)
@@ -35,7 +38,7 @@ def elastic_net_path(splits: Splits, cross: Array, l1_ratio: float) -> Path:
         _dof(splits.gram[-1], np.abs(own) > 1e-9, penalty * (1 - l1_ratio))
         for own, penalty in zip(slopes[-1].T, penalties, strict=True)
     ]
-    return Path(slopes * unit, np.array(dof), penalties)
+    return slopes * unit, np.array(dof)
 
 
 def import_solver() -> ModuleType:
@@ -69,14 +72,5 @@ def _dof(gram: Array, active: np.typing.NDArray[np.bool_], ridge_penalty: float)
     return float(np.sum(variances / (variances + ridge_penalty)))
 
 
-# A path is part of the key under which its fits are kept, so each is made once.
-_LASSO_PATH = partial(elastic_net_path, l1_ratio=1.0)
-_ELASTIC_NET_PATH = partial(elastic_net_path, l1_ratio=0.5)
-
-
-def lasso(contrast: Contrast, arm: str) -> Fit:
-    return safe_fit(contrast, arm, _LASSO_PATH)
-
-
-def elastic_net(contrast: Contrast, arm: str) -> Fit:
-    return safe_fit(contrast, arm, _ELASTIC_NET_PATH)
+lasso = tuned_method(partial(elastic_net_path, l1_ratio=1.0))
+elastic_net = tuned_method(partial(elastic_net_path, l1_ratio=0.5))

@@ -6,7 +6,8 @@ from tightlift.errors import Unavailable
 from tightlift.methods.cupac import cupac
 from tightlift.methods.cuped import FEWEST_UNITS
 from tightlift.methods.ridge import ridge
-from tightlift.stats.adjustment import Fit, no_slopes
+from tightlift.stats.adjustment import no_slopes
+from tightlift.stats.batch import Fit
 from tightlift.stats.least_squares import solve
 from tightlift.stats.sample import Contrast
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tightlift.errors import Unavailable
-from tightlift.stats.adjustment import Fit
+from tightlift.stats.batch import Fit
 from tightlift.stats.cross_validation import UNITS_PER_SLOPE
 from tightlift.stats.least_squares import whitening
 from tightlift.stats.sample import Contrast

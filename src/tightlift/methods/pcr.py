@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from tightlift.stats.adjustment import Fit
 from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.least_squares import COLLINEAR
 from tightlift.stats.moments import Array
-from tightlift.stats.safe_slopes import safe_fit
-from tightlift.stats.sample import Contrast
+from tightlift.stats.safe_slopes import tuned_method
 
 
 def pcr_path(splits: Splits, cross: Array) -> Path:
@@ -19,5 +17,4 @@ def pcr_path(splits: Splits, cross: Array) -> Path:
     return Path(splits.shrunk_slopes(cross, kept), (variances[-1] > 0) @ kept[-1], components)
 
 
-def pcr(contrast: Contrast, arm: str) -> Fit:
-    return safe_fit(contrast, arm, pcr_path)
+pcr = tuned_method(pcr_path)

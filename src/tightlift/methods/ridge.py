@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from tightlift.stats.adjustment import Fit
 from tightlift.stats.cross_validation import Path, Splits
 from tightlift.stats.moments import Array
-from tightlift.stats.safe_slopes import safe_fit
-from tightlift.stats.sample import Contrast
+from tightlift.stats.safe_slopes import tuned_method
 
 # The penalties are per unit, on standardised covariates. The first candidate has no slopes at all.
 PENALTIES = np.concatenate([[np.inf], np.logspace(2, -6, 25)])
@@ -20,5 +18,4 @@ def ridge_path(splits: Splits, cross: Array) -> Path:
     return Path(splits.shrunk_slopes(cross, shrinkage), dof, PENALTIES)
 
 
-def ridge(contrast: Contrast, arm: str) -> Fit:
-    return safe_fit(contrast, arm, ridge_path)
+ridge = tuned_method(ridge_path)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tightlift.methods.lin import crowding_note
-from tightlift.stats.adjustment import Fit
+from tightlift.stats.batch import Fit
 from tightlift.stats.least_squares import solve
 from tightlift.stats.sample import Contrast
 

@@ -36,7 +36,9 @@ class Counts:
     def days(self) -> Days:
         return {
             day: DayCount(
-                round(own["rows"]), {k: v for k, v in own.items() if k not in TALLIES and not is_null_count(k)}
+                round(own["rows"]),
+                {k: v for k, v in own.items() if k not in TALLIES and not is_null_count(k)},
+                any(v for k, v in own.items() if is_null_count(k)),
             )
             for day, own in sorted((day, own) for day, own in self.by_day.items() if day is not None)
             if own["rows"]

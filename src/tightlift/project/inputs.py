@@ -66,6 +66,10 @@ class Project:
     def read_named(self, table: str, columns: Sequence[str], where: str = "1 = 1") -> list[dict[str, Any]]:
         return [dict(zip(columns, row, strict=True)) for row in self.read(table, ", ".join(columns), where)]
 
+    def read_typed(self, query: str, columns: Sequence[str]) -> list[dict[str, Any]]:
+        rows = self.warehouse.query(f"select {', '.join(columns)} from ({query}) as given")
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
     @cached_property
     def experiments(self) -> dict[str, Experiment]:
         rows = sorted(self.read("experiments", "experiment_id, parsed"))

@@ -99,7 +99,8 @@ class ProjectLessons:
 
     @cached_property
     def _imported_rows(self) -> list[imported.ImportedRow]:
-        return sorted(self.project.read_named("history", IMPORTED_COLUMNS), key=repr) if self.decomposed else []
+        query = self.settings.this_run.history_sql
+        return sorted(self.project.read_typed(query, IMPORTED_COLUMNS), key=repr) if self.decomposed else []
 
     @cached_property
     def _imported_digest(self) -> str:

@@ -8,11 +8,13 @@ from tightlift.catalogue.layout import RECENT
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import respellings
 from tightlift.history import checking, format_1
+from tightlift.history.available import NEVER
+from tightlift.history.census import UNDATED
 from tightlift.history.ledger import Ledger
 from tightlift.history.outcome import work_and_ledger
 from tightlift.history.reading import Reading
 from tightlift.history.schedule import Definitions, Past, Scheduled, Scheduler
-from tightlift.history.work import Work
+from tightlift.history.work import Work, batches
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import is_rolled_up, reading_of
 
@@ -56,6 +58,18 @@ class Planner:
         census = project.census.of(settings, project.key_of(experiment), experiment.table)
         scheduler = Scheduler(definitions, experiment, reading, past, census)
         return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler))
+
+    def null_days(self, plan: Plan) -> dict[str, list[tuple[int, int]]]:
+        """For each fact that has NULL values, spans of days that hold them all. The ledger knows the unchecked days."""
+        found = {}
+        for name in self.settings.used_facts:
+            recorded = plan.ledger.days.get(name, {}) if plan.ledger else {}
+            counts = {**recorded, **self.project.census.of_fact(name).days}
+            with_nulls = (day for day, count in counts.items() if count.has_nulls)
+            # A daily total may be of the day before or after the one on which the census counted it.
+            if days := sorted(day for day in with_nulls if day >= plan.first_day - 1 or day == UNDATED):
+                found[name] = [(first - 1, last + 1) for first, last in batches(days, NEVER)]
+        return found
 
     def _without_history(self, experiment: Experiment, reading: Reading) -> Plan:
         settings, is_recent = self.settings, experiment.id == RECENT

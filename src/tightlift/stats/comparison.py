@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Errors:
 
     @property
     def effect_se(self) -> float:
-        return math.sqrt(max(self.covariance[1, 1], 0))
+        return math.sqrt(max(self.covariance.item(1, 1), 0))
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Comparison:
     possible_bias: Statistic | None = None  # a verdict must survive any bias that this cannot rule out
     whole: Statistic | None = None  # of weighted components: a sequential verdict needs this to move the same way
 
-    @property
+    @cached_property
     def textbook(self) -> Errors:
         return Errors(self.covariance, self.dof)
 
@@ -68,11 +69,12 @@ class Comparison:
 
     def lift(self) -> tuple[float, float]:
         """The effect over the absolute control mean, and its standard error."""
-        if abs(self.control) <= 2 * math.sqrt(max(self.covariance[0, 0], 0)):
+        (of_control, shared), (_, of_effect) = self.covariance.tolist()
+        if abs(self.control) <= 2 * math.sqrt(max(of_control, 0)):
             raise Unavailable("the control mean is within two standard errors of zero")
-        gradient = np.array([-self.effect / self.control, 1]) / abs(self.control)
-        variance = float(gradient @ self.covariance @ gradient)
-        return self.effect / abs(self.control), math.sqrt(max(variance, 0))
+        ratio = self.effect / self.control
+        variance = of_effect - 2 * ratio * shared + ratio * ratio * of_control
+        return self.effect / abs(self.control), math.sqrt(max(variance, 0)) / abs(self.control)
 
 
 def welch_dof(variances: Array, dofs: Array) -> float:

@@ -10,10 +10,11 @@ from itertools import zip_longest
 import numpy as np
 
 from tightlift.errors import Unavailable
-from tightlift.stats.adjustment import Fit, linearised
+from tightlift.stats.adjustment import linearised
+from tightlift.stats.batch import Batch, Fits
 from tightlift.stats.least_squares import COLLINEAR, inverse_scale
 from tightlift.stats.moments import ROUNDING, Array, Indices, Moments, merge
-from tightlift.stats.sample import Arm, Contrast
+from tightlift.stats.sample import Arm
 
 # With fewer units than this for each slope, the slopes' own noise makes intervals too narrow.
 UNITS_PER_SLOPE = 10
@@ -48,7 +49,7 @@ class Splits:
     def shrunk_slopes(self, cross: Array, shrinkage: Array) -> Array:
         """Slopes that keep the share `shrinkage` (split, component, candidate) of each component's."""
         variances, directions = self.spectrum
-        along = (cross[:, None, :] @ directions)[:, 0]
+        along = (cross[..., None, :] @ directions)[..., 0, :]
         unshrunk = np.divide(along, variances, out=np.zeros_like(along), where=variances > 0)
         return directions @ (unshrunk[..., None] * shrinkage)
 
@@ -57,68 +58,73 @@ class Splits:
 class Path:
     """Candidate fits, from the most regularised to the least."""
 
-    slopes: Array  # (split, covariate, candidate)
-    dof: Array  # of each candidate, on the whole arm
+    slopes: Array  # (metric, split, covariate, candidate)
+    dof: Array  # of each candidate on the whole arm, and first by metric if it differs between them
     settings: Array  # each candidate's penalty, or number of components
 
 
-# From the splits, and the outcome's covariance with each covariate in each, to the candidates.
+# From the splits, and each outcome's covariance with each covariate in each split, to the candidates.
 PathMaker = Callable[[Splits, Array], Path]
 
 
 @dataclass(frozen=True, eq=False)
 class Tuned:
-    fit: Fit
-    setting: float
+    fits: Fits
+    settings: Array
 
 
-def tune(contrast: Contrast, arm: str, make_path: PathMaker) -> Tuned:
+def tune(batch: Batch, arm: str, make_path: PathMaker) -> Tuned:
     """The paper's fit: slopes from this arm alone."""
-    sample = contrast.sample
+    sample = batch.sample
     if not sample.covariates:
         raise Unavailable("there are no covariates")
-    sample.require_pairs(sample.covariate_index, contrast.parts)
-    if len(sample.arms[arm].folds) < 2 or contrast.moments(arm).count < UNITS_PER_SLOPE:
+    sample.require_pairs(sample.covariate_index, batch.parts)
+    if len(sample.arms[arm].folds) < 2 or sample.arms[arm].total.count < UNITS_PER_SLOPE:
         raise Unavailable(f"there are too few {sample.noun} to cross-validate")
     splits = sample.shared((Splits, arm), lambda: Splits(sample.arms[arm], sample.covariate_index))
-    return _best(contrast, splits, linearised(contrast, arm), make_path)
+    return _best(batch, splits, linearised(batch, arm), make_path)
 
 
-def tune_shared(contrast: Contrast, make_path: PathMaker) -> Tuned:
+def tune_shared(batch: Batch, make_path: PathMaker) -> Tuned:
     """One fit for both arms. Each is centred on its own mean, so that no effect leaks into the slopes."""
-    sample = contrast.sample
+    sample = batch.sample
 
     def both_arms() -> Splits:
         centred = [
             [Moments(fold.count, fold.mean - arm.total.mean, fold.comoment) for fold in arm.folds]
-            for arm in (sample.arms[name] for name in contrast.arms)
+            for arm in (sample.arms[name] for name in batch.arms)
         ]
         folds = [merge([fold for fold in pair if fold is not None]) for pair in zip_longest(*centred)]
         return Splits(Arm.of(folds), sample.covariate_index)
 
-    counts = np.array([contrast.moments(arm).count for arm in contrast.arms])
-    weights = counts @ np.array([linearised(contrast, arm) for arm in contrast.arms]) / counts.sum()
-    return _best(contrast, sample.shared((Splits, contrast.arms), both_arms), weights, make_path)
+    counts = [sample.arms[arm].total.count for arm in batch.arms]
+    weights = np.average([linearised(batch, arm) for arm in batch.arms], axis=0, weights=counts)
+    return _best(batch, sample.shared((Splits, batch.arms), both_arms), weights, make_path)
 
 
-def _combined(by_part: Array, weights: Array) -> Array:
-    """A ratio's parts cancel where every unit has the same ratio, and the rounding that is left must not be fitted."""
-    combined = by_part @ weights
-    return np.where(np.abs(combined) > ROUNDING * (np.abs(by_part) @ np.abs(weights)), combined, 0.0)
+def _combined(products: Array, batch: Batch, weights: Array) -> Array:
+    """From products with all features to those with each metric's outcome, shaped (metric, split, covariate)."""
+    terms = products[..., batch.parts] * weights
+    combined = terms.sum(axis=-1)
+    # A ratio's parts cancel where every unit has the same ratio, and the rounding that is left must not be fitted.
+    combined[np.abs(combined) <= ROUNDING * np.abs(terms).sum(axis=-1)] = 0
+    return np.ascontiguousarray(combined.transpose(2, 0, 1))
 
 
-def _best(contrast: Contrast, splits: Splits, weights: Array, make_path: PathMaker) -> Tuned:
-    """The candidate with the least held-out squared error, fitted on all folds."""
-    parts = contrast.parts
-    path = make_path(splits, _combined(splits.training[..., parts], weights))
-    trained = path.slopes[:-1]
-    held_out_cross = _combined(splits.held_out[..., parts], weights)[..., None]
+def _best(batch: Batch, splits: Splits, weights: Array, make_path: PathMaker) -> Tuned:
+    """For each metric, the candidate with the least held-out squared error, fitted on all folds."""
+    path, metrics = make_path(splits, _combined(splits.training, batch, weights)), np.arange(len(batch))
+    trained = path.slopes[:, :-1]
+    held_out_cross = _combined(splits.held_out, batch, weights)[..., None]
     # The outcome's own sum of squares is the same for every candidate, and is left out.
-    errors = (trained * (splits.held_out_gram @ trained - 2 * held_out_cross)).sum(axis=(0, 1))
-    errors[path.dof > splits.count / UNITS_PER_SLOPE] = np.inf
+    errors = np.einsum("msck,msck->mk", trained, splits.held_out_gram @ trained - 2 * held_out_cross)
+    dof = np.broadcast_to(path.dof, errors.shape)
+    errors[dof > splits.count / UNITS_PER_SLOPE] = np.inf
     # Near-ties go to the simpler fit, so that rounding never decides.
-    best = int(np.argmax(errors <= errors.min() + 1e-10 * abs(errors.min())))
+    least = errors.min(axis=1, keepdims=True)
+    best = np.argmax(errors <= least + 1e-10 * np.abs(least), axis=1)
 
-    slopes = np.zeros((len(parts), len(splits.covariates)))
-    slopes[0] = path.slopes[-1, :, best] * splits.scale / weights[0]  # the numerator carries a ratio's fit
-    return Tuned(Fit.on(contrast, splits.covariates, slopes, path.dof[best]), path.settings[best])
+    slopes = np.zeros((*batch.parts.shape, len(batch.sample.features)))
+    # The numerator carries a ratio's fit.
+    slopes[:, 0, splits.covariates] = path.slopes[metrics, -1, :, best] * splits.scale / weights[:, :1]
+    return Tuned(Fits.of(slopes, dof[metrics, best]), path.settings[best])

@@ -86,7 +86,7 @@ def fieller(comparison: Comparison, multiplier: float) -> Interval | None:
     """
     control = comparison.control
     lift = comparison.effect / abs(control)
-    (of_control, shared), (_, of_effect) = comparison.protected.covariance * (multiplier / control) ** 2
+    (of_control, shared), (_, of_effect) = (comparison.protected.covariance * (multiplier / control) ** 2).tolist()
     shared = shared if control > 0 else -shared
     if of_control >= 1:
         return None

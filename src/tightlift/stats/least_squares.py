@@ -10,18 +10,24 @@ COLLINEAR = 1e-9
 
 def inverse_scale(comoment: Array) -> Array:
     """One over each column's root sum of squares; zero for a constant."""
-    root = np.sqrt(np.maximum(np.diag(comoment), 0))
+    root = np.sqrt(np.maximum(comoment.diagonal(axis1=-2, axis2=-1), 0))
     return np.divide(1, root, out=np.zeros_like(root), where=root > 0)
+
+
+def _basis(comoment: Array) -> Array:
+    """The whitening, with a column of zeros for each exact dependence."""
+    scale = inverse_scale(comoment)[..., None]
+    variances, directions = np.linalg.eigh(comoment * (scale * scale.swapaxes(-1, -2)))
+    return scale * directions / np.sqrt(np.where(variances > COLLINEAR, variances, np.inf))[..., None, :]
 
 
 def whitening(comoment: Array) -> Array:
     """W with W' C W = I and as many columns as C has rank, so that W W' inverts C."""
-    scale = inverse_scale(comoment)
-    variances, directions = np.linalg.eigh(comoment * np.outer(scale, scale))
-    kept = variances > COLLINEAR
-    return scale[:, None] * directions[:, kept] / np.sqrt(variances[kept])
+    basis = _basis(comoment)
+    return basis[:, basis.any(axis=0)]
 
 
 def solve(comoment: Array, cross: Array) -> Array:
-    basis = whitening(comoment)
-    return basis @ (basis.T @ cross)
+    """One system, or a stack of them."""
+    basis = _basis(comoment)
+    return basis @ (basis.swapaxes(-1, -2) @ cross)

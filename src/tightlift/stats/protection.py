@@ -96,8 +96,8 @@ def protect(by_arm: Array, dofs: Array, sizes: ArmSizes) -> Errors:
 
     A small arm usually misses the largest values, so its mean and its variance come out low together.
     """
-    counts = [sizes.usable[arm] for arm in sizes.compared]
-    variances = [by_arm[arm, 1, 1] * sizes.inflation[arm] for arm in sizes.compared]
+    counts = [sizes.usable.item(arm) for arm in sizes.compared]
+    variances = [by_arm.item(arm, 1, 1) * sizes.inflation.item(arm) for arm in sizes.compared]
     pooled = sum(own * n * (n - 1) for own, n in zip(variances, counts, strict=True)) / (sum(counts) - 2)
     shortfall = max(pooled * sum(1 / n for n in counts) - sum(variances), 0.0)
     # Added as the smaller arm's own variance, it leaves the covariance positive semi-definite.

@@ -16,6 +16,7 @@ from tightlift.stats.moments import Array, Indices, Moments, merge
 T = TypeVar("T")
 
 FOLDS = 5
+LACKS_PAIRS = "this look was stored without the moments that the method needs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,18 @@ class Sample:
         return self.index(self.covariates)
 
     def require_pairs(self, rows: Indices, columns: Indices) -> None:
-        if self.stored is not None and not self.stored.take(rows, 0).take(columns, 1).all():
-            raise Unavailable("this look was stored without the moments that the method needs")
+        """Either may have a first axis, for the metrics of a batch."""
+        if self.stored is not None and not self.stored[rows[..., :, None], columns[..., None, :]].all():
+            raise Unavailable(LACKS_PAIRS)
+
+    def require_pairs_among(self, used: NDArray[np.bool_]) -> None:
+        """Each row of `used` marks features that are needed together."""
+        if self.stored is not None and (used.astype(float) @ ~self.stored)[used].any():
+            raise Unavailable(LACKS_PAIRS)
+
+    @cached_property
+    def origins(self) -> Array:
+        return np.array([self.origin.get(name, 0.0) for name in self.features])
 
     @cached_property
     def counts(self) -> Array:

@@ -1,4 +1,4 @@
-"""int_tightlift__decisions: whether to ship each arm, at each experiment's latest look."""
+"""tightlift__decisions: whether to ship each arm, at each experiment's latest look."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from tightlift.analysis.decisions import PREFERENCE, Circumstances, Outcome, rule_on_arm
+from tightlift.analysis.decisions import Circumstances, Outcome, rule_on_arm
 from tightlift.analysis.roles import has_roles
 from tightlift.analysis.stopping import has_ended, planned_end
 from tightlift.config.days import day_number, day_text
@@ -15,13 +15,7 @@ from tightlift.history.store import ALL_UNITS
 from tightlift.project.inputs import Project
 from tightlift.warehouse import Row, Schema
 
-SCHEMA: Schema = {
-    **dict.fromkeys(["experiment_id", "variant", "as_of", "decision", "reason"], "text"),
-    "preference": "bigint",  # The arm with the smallest speaks for the experiment.
-    "has_roles": "boolean",
-    "has_ended": "boolean",
-    "has_stopped_enrolling": "boolean",
-}
+SCHEMA: Schema = {"experiment_id": "text", "variant": "text", "as_of": "date", "decision": "text", "reason": "text"}
 RESULT_COLUMNS = [
     *("experiment_id", "variant", "as_of", "metric", "metric_label", "role", "verdict", "lift", "margin"),
     *("guardrail_status", "adjusted_p_value", "decisive_effect_low", "decisive_lift_low"),
@@ -43,8 +37,8 @@ def _rows(project: Project) -> Iterator[Row]:
     for (experiment_id, variant), rows in sorted(arms.items()):
         experiment = project.experiments[experiment_id]
         # Some engines hand a date back as a timestamp.
-        as_of, end = str(rows[0]["as_of"])[:10], planned_end(settings, experiment)
-        day = day_number(date.fromisoformat(as_of))
+        as_of, end = date.fromisoformat(str(rows[0]["as_of"])[:10]), planned_end(settings, experiment)
+        day = day_number(as_of)
         given = Circumstances(
             has_roles=has_roles(experiment),
             has_ended=has_ended(settings, experiment, day),
@@ -57,16 +51,7 @@ def _rows(project: Project) -> Iterator[Row]:
         )
         outcomes = [_outcome(row, experiment.alpha) for row in sorted(rows, key=lambda row: row["metric"])]
         ruling = rule_on_arm(outcomes, given)
-        yield {
-            "experiment_id": experiment_id,
-            "variant": variant,
-            "as_of": as_of,
-            **vars(ruling),
-            "preference": PREFERENCE.index(ruling.decision),
-            "has_roles": given.has_roles,
-            "has_ended": given.has_ended,
-            "has_stopped_enrolling": given.has_stopped_enrolling,
-        }
+        yield {"experiment_id": experiment_id, "variant": variant, "as_of": as_of, **vars(ruling)}
 
 
 def _outcome(row: Row, alpha: float) -> Outcome:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import replace
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from tightlift.analysis.results import result_rows
+from tightlift.analysis.stopping import status_of
 from tightlift.catalogue.layout import RECENT, RESULT_COLUMNS
 from tightlift.checks.validity import is_valid
 from tightlift.config.days import day_text
@@ -18,9 +16,16 @@ from tightlift.history.definitions import digest
 from tightlift.project.inputs import Project, Published
 from tightlift.project.lessons import ProjectLessons
 from tightlift.revision import revision
+from tightlift.tables.threads import blas_on_one_thread
 from tightlift.warehouse import Row, Schema
 
-SCHEMA: Schema = {**RESULT_COLUMNS, "look": "bigint", "fingerprint": "text", "is_future": "boolean"}
+SCHEMA: Schema = {
+    **RESULT_COLUMNS,
+    "look": "bigint",
+    "fingerprint": "text",
+    "is_future": "boolean",
+    "status": "text",  # This is the experiment's, if the look is its latest.
+}
 INCOMPLETE = "Some of this metric's source data had expired; see expired_source in the diagnostics."
 
 
@@ -29,8 +34,7 @@ def estimates(project: Project) -> Any:
 
 
 def _on_one_thread(rows: Iterator[Row]) -> Iterator[Row]:
-    """The matrices are small, and BLAS's other threads would only spin. A warehouse's Python may lack threadpoolctl."""
-    with import_module("threadpoolctl").threadpool_limits(1, "blas") if find_spec("threadpoolctl") else nullcontext():
+    with blas_on_one_thread():
         yield from rows
 
 
@@ -51,7 +55,7 @@ def _rows(project: Project) -> Iterator[Row]:
                 "as_of": day_text(each.day),
                 "fingerprint": digest(of_experiment, each.day, each.stored, each.shortfall, each.holdings),
             }
-            yield marker | {"is_future": each.day > settings.today}
+            yield marker | {"is_future": each.day > settings.today, "status": status_of(settings, experiment, each.day)}
             if each.state == "due" or (experiment_id, each.look, marker["fingerprint"]) not in kept:
                 stale.append((each, marker))
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
+from tightlift.analysis.roles import has_roles
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
 from tightlift.config.allocation import as_cell
@@ -18,6 +19,7 @@ from tightlift.config.labels import listing, reads_as_total
 from tightlift.config.times import as_typed
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import last_stray_day
+from tightlift.project.set_up import check_set_up
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -34,12 +36,14 @@ SCHEMA: Schema = {
     "allocation": "text",
     "enrolment_end_date": "text",
     "timezone": "text",
+    "has_roles": "boolean",
     "parsed": "text",
 }
 NO_ID = "(no id)"
 
 
 def experiments(project: Project) -> Any:
+    check_set_up(project)
     return project.warehouse.table(SCHEMA, (_row(project, each) for each in _experiments(project)))
 
 
@@ -57,7 +61,7 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             spellings[key] = experiment_id
 
     listed: dict[str, list[TypedRow]] = defaultdict(list)
-    for row in project.read_named("typed", EXPERIMENT_COLUMNS):
+    for row in project.read_typed(settings.this_run.experiments_sql, EXPERIMENT_COLUMNS):
         cells = {column: unicodedata.normalize("NFC", cell or "").strip() or None for column, cell in row.items()}
         if any(cells.values()):
             typed_id = as_typed(cells["experiment_id"] or NO_ID)
@@ -135,5 +139,6 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "allocation": as_cell(experiment.allocation, experiment.clock) or None,
         "enrolment_end_date": experiment.enrolment_end_date and day_text(experiment.enrolment_end_date),
         "timezone": settings.timezone,
+        "has_roles": has_roles(experiment),
         "parsed": json.dumps(asdict(experiment)),
     }

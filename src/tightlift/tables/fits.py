@@ -53,7 +53,7 @@ def _rows(project: Project) -> Iterator[Row]:
     sizes = warehouse.query(f"select experiment_id, look, count(*) from {centred} as given group by 1, 2")
     columns: dict[LookKey, dict[str, Column]] = defaultdict(dict)
     for experiment_id, number, feature, place, shift in project.read(
-        "features", "experiment_id, look, feature, place, shift"
+        "tallies", "experiment_id, look, feature, place, value", "statistic = 'shift'"
     ):
         columns[experiment_id, number][feature] = Column(f"z{place}", shift)
 

@@ -14,7 +14,7 @@ from tightlift.history.generations import Holdings
 from tightlift.history.needs import skipped
 from tightlift.history.parts import Parts
 from tightlift.project.inputs import Project
-from tightlift.project.planner import Plan, Planner
+from tightlift.project.planner import Planner
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -62,12 +62,11 @@ def _rows(project: Project) -> Iterator[Row]:
                 "experiment_number": number,
                 "run_id": project.settings.this_run.id,
             }
-            yield from (
-                {**row, **of_experiment} for row in _looks(project, experiment, planner.plan(experiment), parts)
-            )
+            yield from ({**row, **of_experiment} for row in _looks(planner, experiment, parts))
 
 
-def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -> Iterator[Row]:
+def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[Row]:
+    project, plan = planner.project, planner.plan(experiment)
     settings, work = project.settings_of(experiment), plan.work
     closes_at = (settings.dated and experiment.closes_at) or NEVER
     arms = max((row.arms for row in project.exposures_of(experiment)), default=1)
@@ -109,6 +108,7 @@ def _looks(project: Project, experiment: Experiment, plan: Plan, parts: Parts) -
                 asdict(work)
                 | asdict(plan.reading)
                 | {"id": experiment.id, "entered_from": plan.first_day, "table": experiment.table or 0}
+                | {"null_days": planner.null_days(plan)}
             )
             row["ledger"] = plan.ledger and json.dumps(asdict(plan.ledger))
         yield row

@@ -1,54 +1,45 @@
-"""int_tightlift__streamed_sums: on DuckDB, wide sums of products by BLAS, a bounded batch of rows at a time."""
+"""A step of int_tightlift__sums: on DuckDB, wide sums of products by BLAS, a bounded batch of rows at a time."""
 
 from __future__ import annotations
 
 import json
 from dataclasses import dataclass
 from importlib.util import find_spec
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from tightlift.catalogue.engines import DUCKDB
-from tightlift.catalogue.layout import EACH_PART, GROUP_KEYS, PAIR_RADIX
+from tightlift.catalogue.layout import GROUP_KEYS, PAIR_RADIX
 from tightlift.config.parsing import parse
 from tightlift.stats.moments import Array
+from tightlift.tables.threads import blas_on_one_thread
 
 KEYS = ", ".join(GROUP_KEYS)
 NUMBERS_PER_BATCH = 4_000_000
-NO_ROWS = (
-    "select '' as population, 0 as part, '' as experiment_id, 0::bigint as look, 0 as period, '' as segment,"
-    " '' as segment_value, '' as variant, 0 as fold, 0 as slot, 0::double as amount where false"
-)
 
 
 @dataclass(frozen=True)
 class _Plan:
-    """A plan of the macro moment_plans, with the SQL of its rows and of its sums."""
+    """A plan of the macro moment_plans, for one part of the due looks, with the SQL of its rows."""
 
     population: str
+    part: str  # The materialization writes the part's number into this text.
     shared: tuple[int, ...]
     places: tuple[int, ...]
     pairs: tuple[tuple[int, ...], ...]
     rows_sql: str
-    in_sql: str
 
 
-def streamed_sums(session: Any, plans: Any, schedule: Any) -> Any:
-    """Each part of the due looks is summed and put away before the next."""
-    session.execute(f"create or replace temp table tightlift_streamed as {NO_ROWS}")
-    parts = range((schedule.max("part").fetchall()[0][0] or 0) + 1)
-    for (text,), part in product(plans.fetchall(), parts):
-        plan = parse(_Plan, json.loads(text.replace(EACH_PART, str(part))))
-        sums = plan.in_sql
-        if find_spec("pyarrow"):
-            session.register("tightlift_part", _stream(session, plan))
-            sums = f"select {KEYS}, unnest(slots), unnest(amounts) from tightlift_part"
-        session.execute(
-            f"insert into tightlift_streamed select {DUCKDB.quoted(plan.population)}, {part}, * from ({sums})"
-        )
-    return session.table("tightlift_streamed")
+def streamed_sums(session: Any, plan_json: str, in_sql: str) -> Any:
+    """The rows that the query `in_sql` gives. Without pyarrow it is simply run."""
+    if not find_spec("pyarrow"):
+        return session.sql(in_sql)
+    plan = parse(_Plan, json.loads(plan_json))
+    with blas_on_one_thread():
+        session.register("tightlift_streamed", _stream(session, plan))
+    columns = f"{DUCKDB.quoted(plan.population)}, {plan.part}, {KEYS}, unnest(slots), unnest(amounts), null as run_id"
+    return session.sql(f"select {columns} from tightlift_streamed")
 
 
 class _Products:
@@ -77,7 +68,7 @@ def _stream(session: Any, plan: _Plan) -> Any:
     columns = ", ".join(f"z{place}" for place in products.places[1:])
     session.execute("set streaming_buffer_size = '128MB'")
     result = session.sql(
-        f"select hash({KEYS}) as group_hash, struct_pack({KEYS}) as keys, {columns} from {plan.rows_sql}"
+        f"select hash({KEYS}) as group_hash, struct_pack({KEYS}) as keys, {columns} from ({plan.rows_sql})"
     )
     batches = result.to_arrow_reader(NUMBERS_PER_BATCH // len(products.places))
     keys: dict[int, Any] = {}

@@ -22,6 +22,7 @@ _CONVERTERS: dict[Kind, Callable[[Any], Any]] = {
     "bigint": round,
     "double": _finite,
     "boolean": bool,
+    "date": lambda day: day,
 }
 
 
@@ -42,9 +43,9 @@ class Warehouse(ABC):
     @abstractmethod
     def query(self, sql: str) -> list[Values]: ...
 
-    def gathered(self, keys: Sequence[str], columns: Sequence[str], source: str) -> list[Values]:
-        """A row for each value of `keys`, with a sequence for each of `columns`. `source` is all that follows FROM."""
-        return gather(self.query(f"select {', '.join([*keys, *columns])} from {source}"), len(keys))
+    def gathered(self, keys: Sequence[str], texts: Sequence[str], number: str, source: str) -> list[Values]:
+        """A row for each value of `keys`, with a sequence for each other column. `source` is all that follows FROM."""
+        return gather(self.query(f"select {', '.join([*keys, *texts, number])} from {source}"), len(keys))
 
     @abstractmethod
     def name(self, ref: Any) -> str:

@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
+import json
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from tightlift.catalogue.engines import BIGQUERY, DATABRICKS, DUCKDB, SNOWFLAKE
-from tightlift.catalogue.layout import Schema
+from tightlift.catalogue.layout import Kind, Schema
 from tightlift.warehouse.base import Values, Warehouse
 
-ROWS_AT_ONCE = 50_000
-PANDAS_TYPES = {"text": "string", "bigint": "Int64", "double": "Float64", "boolean": "boolean"}
+ROWS_AT_ONCE = 10_000
+PANDAS_TYPES = {
+    "text": "string",
+    "bigint": "Int64",
+    "double": "Float64",
+    "boolean": "boolean",
+    "date": "date32[pyarrow]",
+}
 
 
-def _frame(schema: Schema, rows: list[Values]) -> Any:
-    import pandas as pd
-
-    columns = zip(*rows, strict=True) if rows else [()] * len(schema)
-    return pd.DataFrame(
-        {
-            name: pd.array(values, dtype=PANDAS_TYPES[kind])
-            for (name, kind), values in zip(schema.items(), columns, strict=True)
-        }
-    )
+def _columns(schema: Schema, rows: list[Values]) -> Iterator[tuple[str, Kind, Values]]:
+    return zip(schema, schema.values(), zip(*rows, strict=True) if rows else [()] * len(schema), strict=True)
 
 
 def _view_name() -> str:
@@ -37,25 +38,41 @@ class DuckDB(Warehouse):
     def query(self, sql: str) -> list[Values]:
         return self.session.execute(sql).fetchall()
 
-    def gathered(self, keys: Sequence[str], columns: Sequence[str], source: str) -> list[Values]:
-        lists = [f"list({column})" for column in columns]
-        return self.query(f"select {', '.join([*keys, *lists])} from {source} group by all")
+    def gathered(self, keys: Sequence[str], texts: Sequence[str], number: str, source: str) -> list[Values]:
+        """The same few texts fill millions of rows. They travel as arrays of hashes, so that each is made only once."""
+        each_text = " union ".join(f"select distinct {text} as text from {source}" for text in texts)
+        known = self.query(f"select hash(text), text from ({each_text}) order by 1")
+        hashes, spelled = np.array([row[0] for row in known], np.uint64), np.array([row[1] for row in known], object)
+        if len(set(hashes)) < len(hashes):
+            return super().gathered(keys, texts, number, source)
+        lists = [*(f"list(hash({text}))" for text in texts), f"list({number})"]
+        selected = ", ".join(f"{column} as c{at}" for at, column in enumerate([*keys, *lists]))
+        found = list(self.session.execute(f"select {selected} from {source} group by all").fetchnumpy().values())
+        of_keys = [column.tolist() for column in found[: len(keys)]]
+        of_texts = [[spelled[hashes.searchsorted(own)].tolist() for own in each] for each in found[len(keys) : -1]]
+        return list(zip(*of_keys, *of_texts, [own.tolist() for own in found[-1]], strict=True))
 
     def name(self, ref: Any) -> str:
         return f"({ref.sql_query()})"
 
     def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
-        casts = ", ".join(f"cast({name} as {kind}) as {name}" for name, kind in schema.items())
         remaining, name = iter(rows), _view_name()
         chunk = list(islice(remaining, ROWS_AT_ONCE))
         if len(chunk) < ROWS_AT_ONCE:
-            return self.session.from_df(_frame(schema, chunk)).select(casts)
+            return self.session.sql(self._select(schema, chunk))
         # A back-fill has too many rows to hold as Python objects, so they are handed to DuckDB as they come.
         self.session.execute(f"create temp table {name} ({self.column_list(schema)})")
         while chunk:
-            self.session.from_df(_frame(schema, chunk)).select(casts).insert_into(name)
+            self.session.execute(f"insert into {name} {self._select(schema, chunk)}")
             chunk = list(islice(remaining, ROWS_AT_ONCE))
         return self.session.table(name)
+
+    def _select(self, schema: Schema, rows: list[Values]) -> str:
+        """JSON keeps every digit of a double, and spares the build the half second that importing pandas takes."""
+        return "select " + ", ".join(
+            f"unnest(from_json_strict({self.text(json.dumps(values, default=str))}, '[\"{kind}\"]')) as {name}"
+            for name, kind, values in _columns(schema, rows)
+        )
 
 
 class PySpark(Warehouse):
@@ -90,6 +107,7 @@ class Snowpark(Warehouse):
             "bigint": types.LongType,
             "double": types.DoubleType,
             "boolean": types.BooleanType,
+            "date": types.DateType,
         }
         fields = [types.StructField(name, of_kind[kind]()) for name, kind in schema.items()]
         return self.session.create_dataframe(list(rows), types.StructType(fields))
@@ -105,4 +123,7 @@ class BigFrames(Warehouse):
         return f"({ref.sql})"
 
     def _table(self, schema: Schema, rows: Iterable[Values]) -> Any:
-        return self.session.read_pandas(_frame(schema, list(rows)))
+        import pandas as pd
+
+        columns = {name: pd.array(own, dtype=PANDAS_TYPES[kind]) for name, kind, own in _columns(schema, list(rows))}
+        return self.session.read_pandas(pd.DataFrame(columns))

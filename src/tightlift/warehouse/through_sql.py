@@ -61,7 +61,7 @@ class ThroughSql(Warehouse):
 
 
 def _json_object(schema: Schema, row: Iterable[Any]) -> str:
-    return json.dumps({name: value for name, value in zip(schema, row, strict=True) if value is not None})
+    return json.dumps({name: value for name, value in zip(schema, row, strict=True) if value is not None}, default=str)
 
 
 class Postgres(ThroughSql):

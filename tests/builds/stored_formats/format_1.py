@@ -86,6 +86,7 @@ EVENTS = {
     },
 }
 COLUMNS = {
+    # The pinned digests cover this name, so the test makes a model of it.
     "assignments": {"model": "stg_tightlift__history", "variant": "arm", "cluster": "team", "control": 0},
     "metrics": {"y": {"value": "y"}, "flag": {"type": "conversion", "where": "y > 0"}},
     "methods": ["difference", "two_step"],

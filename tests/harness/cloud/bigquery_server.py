@@ -17,6 +17,7 @@ LOADED_AS = {
     "FLOAT64": ("double_value", float),
     "STRING": ("string_value", str),
     "BOOL": ("bool_value", bool),
+    "DATE": ("date_value", lambda text: (datetime.date.fromisoformat(text) - datetime.date(1970, 1, 1)).days),
 }
 
 

@@ -7,7 +7,13 @@ from snowflake.connector.errors import ProgrammingError
 from snowflake.snowpark import Session
 
 PROCEDURE = re.compile(r"AS PROCEDURE \(\)(?P<options>.*?)\$\$(?P<code>.*)\$\$", re.S)
-TYPES = {"StringType": "text", "LongType": "bigint", "DoubleType": "double", "BooleanType": "boolean"}
+TYPES = {
+    "StringType": "text",
+    "LongType": "bigint",
+    "DoubleType": "double",
+    "BooleanType": "boolean",
+    "DateType": "date",
+}
 
 
 class GivenRows:

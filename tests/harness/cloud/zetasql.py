@@ -6,6 +6,7 @@ from importlib.resources import files
 from unittest.mock import patch
 
 import wasmtime
+from google.protobuf.empty_pb2 import Empty
 from zetasql import types
 from zetasql.core import wasm_client
 from zetasql.core.exceptions import ServerError
@@ -91,7 +92,8 @@ class ZetaSql:
             raise Refused(str(error)) from None
 
     def analyze(self, sql, tables):
-        return self._call("Analyze", service.AnalyzeRequest(sql_statement=sql), service.AnalyzeResponse, tables)
+        """Only a refusal matters. The answer's tree can be deeper than protobuf will parse, so it is not read."""
+        self._call("Analyze", service.AnalyzeRequest(sql_statement=sql), Empty, tables)
 
     def evaluate(self, sql, tables):
         request = service.EvaluateQueryRequest(sql=sql)

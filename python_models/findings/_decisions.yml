@@ -4,6 +4,10 @@ models:
   - name: tightlift__decisions
     description: >-
       Whether to ship each treatment arm, at its experiment's latest look. An experiment with no results has no rows.
+    config:
+      materialized: >-
+        {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
+        and (target.type == 'duckdb' or env_var('TIGHTLIFT_RUNNER', '') != 'on') else 'tightlift_python' }}
     data_tests: [tightlift.columns_hold]
     columns:
       - name: experiment_id

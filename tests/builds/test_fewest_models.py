@@ -1,0 +1,38 @@
+"""Where few queries read the units, they have no models of their own, and the results are none the worse."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from tests.harness.project import raw
+
+SMALLEST = {"assignments": raw("units") | {"variant": "arm"}, "metrics": {"y": {"value": "y"}}}
+RANDOM = np.random.default_rng(3)
+UNITS = pd.DataFrame({"id": range(400), "arm": ["control", "b"] * 200, "y": RANDOM.exponential(1, 400)})
+UNITS["shared"] = UNITS.y.where(UNITS.id != 7, 900)
+
+
+def test_the_smallest_set_up_has_eighteen_relations(new_project):
+    project = new_project(SMALLEST, {"units": UNITS}, on_duckdb=True).build()
+    found = project.engine.read(f"select * from information_schema.tables where table_schema = '{project.schema}'")
+    assert len(set(found.table_name) - {"units"}) == 18
+
+
+@pytest.mark.engine
+def test_results_and_checks_with_the_units_as_subqueries(new_project):
+    settings = {
+        "assignments": SMALLEST["assignments"] | {"unit": "id"},
+        "metrics": SMALLEST["metrics"] | {"shared": {"value": "shared"}},
+    }
+    in_both_arms = UNITS[UNITS.id == 0].assign(arm="b")
+    project = new_project(settings, {"units": pd.concat([UNITS, UNITS[-10:], in_both_arms])}).build()
+    assert "int_tightlift__units" not in {each.node.name for each in project.outcome}
+
+    tables, (b, control) = project.tables(), (own.y for _, own in UNITS[1:].groupby("arm"))
+    result = tables.result("units", "y")
+    assert (result.n_control, result.n_treatment) == (199, 200)
+    assert result.effect == pytest.approx(b.mean() - control.mean())
+    assert result.effect / result.effect_se == pytest.approx(stats.ttest_ind(b, control, equal_var=False).statistic)
+    assert "id '7' holds" in tables.check("units", "dominant_unit", subject="shared").message
+    assert tables.one("summary", "units").status == "undated"
