@@ -8,20 +8,30 @@ from datetime import date, timedelta
 import numpy as np
 
 from benchmarks.data import FIRST_DAY, event_tables, unit_table
-from benchmarks.timing import build, build_once, copied_to, fresh_project, on_the_release, peer
-from tests.harness.engines import started
+from benchmarks.timing import build, build_once, compile_as_installed, copied_to, fresh_project, on_the_release, peer
+from tests.harness.engines import ROOT, started
 
 SCALE = float(os.environ.get("SCALE", "1"))
 CUPED = {"methods": ["difference", "cuped"]}
 
 
-def show(what, ours, beside, theirs, at_most):
+def show(what, ours, beside, theirs, at_most=None):
     ratio = ours / theirs
-    met = "met" if ratio <= at_most else "missed"
-    print(
-        f"| {what} | {ours:.2f} s | {beside} | {theirs:.2f} s | {ratio:.2f} | {at_most:.3g}, {met} |",
-        flush=True,
-    )
+    target = "" if at_most is None else f"{at_most:.3g}, {'met' if ratio <= at_most else 'missed'}"
+    print(f"| {what} | {ours:.2f} s | {beside} | {theirs:.2f} s | {ratio:.2f} | {target} |", flush=True)
+
+
+def show_floor(make_tables, beside, theirs, **changes):
+    """What the same vars cost on almost no rows, which no quicker SQL could take away."""
+    with fresh_project() as project:
+        project.settings = make_tables(project)
+        build_once(project, **changes)
+        show(
+            "The same vars on 1,000 units: all models of a later build",
+            build(project, **changes).models,
+            beside,
+            theirs,
+        )
 
 
 def effects(project, method):
@@ -35,8 +45,11 @@ def cuped():
         ours = build(project)
         tea, _, answer = peer("tea_tasting", project, 20)
         np.testing.assert_allclose(effects(project, "cuped").effect, answer, rtol=1e-6)
+        scan, *_ = peer("one_scan", project)
     show("5 million units, 20 metrics, CUPED: to moments", ours.scans, "tea-tasting", tea, 0.75)
+    show("Its floor: one query that only adds up each column", scan, "tea-tasting", tea)
     show(f"The same: all models (whole process {ours.process:.1f} s)", ours.models, "tea-tasting", tea, 2.5)
+    show_floor(lambda project: unit_table(project, 1000, 20) | CUPED, "tea-tasting", tea)
 
 
 def ridge():
@@ -53,6 +66,7 @@ def ridge():
                 assert (abs(found.effect - answer) < 0.01 * found.effect_se).all()
     what = f"The same data, ridge: all models (peak {peaks[1]} GB; {peaks[0]} GB at a tenth; engine limit 1 GB)"
     show(what, ours.models, f"scikit-learn (peak {gigabytes:.1f} GB)", seconds, 0.33)
+    show_floor(lambda project: unit_table(project, 1000, 20), "scikit-learn", seconds)
 
 
 def wide():
@@ -95,6 +109,8 @@ def nightly():
         show(f"{what} (census {night.census:.1f} s)", night.models, "one hand-written query", seconds, 0.6)
         what = f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB; engine limit 3 GB)"
         show(what, back_fill.models, "the same", seconds, 2.5)
+        if days == 44:
+            show_floor(lambda project: event_tables(project, 20, 1000, 10_000, 44), "the same", seconds, as_of=day(44))
 
 
 def postgres():
@@ -160,6 +176,7 @@ def smallest():
 WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, postgres, many, scaling, smallest)}
 
 if __name__ == "__main__":
+    compile_as_installed(ROOT)
     print("| Workload | tightlift | Beside | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
     for name in sys.argv[1:] or WORKLOADS:
         WORKLOADS[name]()

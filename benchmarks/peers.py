@@ -19,6 +19,10 @@ def tea_tasting(connection, schema, metrics):
     return [result.effect_size for result in experiment.analyze(table, control="control").values()]
 
 
+def one_scan(connection, schema):
+    return connection.execute(f"select sum(columns(* exclude (id, variant))) from {schema}.units").fetchall()[0][0]
+
+
 def scikit_learn(connection, schema, metrics):
     from sklearn.linear_model import RidgeCV
 

@@ -1,5 +1,6 @@
 """Timing whole processes, so that start-up and memory are what a user would see."""
 
+import compileall
 import io
 import json
 import os
@@ -21,8 +22,8 @@ from tests.harness.project import UserProject
 REPEATS = int(os.environ.get("REPEATS", "3"))
 RELEASE = "001515fdd31894931be7a1461fe54f86d3ebd3e5"
 ON_UNIT_ROWS = (
-    *("exposure_days", "census", "repeated_units", "units", "arrivals", "firsts", "totals", "unit_values"),
-    *("profile", "levels", "streamed_sums", "sums"),
+    *("exposure_days", "census", "repeated_units", "units", "looks", "firsts", "totals", "unit_values"),
+    *("levels", "tallies", "sums"),
 )
 
 
@@ -34,6 +35,11 @@ class Timing:
     models: float  # in all the package's models, with dbt's own work on each
     scans: float  # in those that read unit rows, from compiled SQL to finished table
     census: float
+
+
+def compile_as_installed(root):
+    """pip has compiled the peers and dbt, and would compile tightlift if it were not installed from a checkout."""
+    compileall.compile_dir(root / "src", quiet=1)
 
 
 @contextmanager
@@ -65,6 +71,7 @@ def on_the_release(project):
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(release)
+    compile_as_installed(release)
     link.unlink()
     link.symlink_to(release)
     with patch.dict(os.environ, PYTHONPATH=str(release / "src")):
