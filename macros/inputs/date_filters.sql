@@ -13,9 +13,9 @@
 
 {#- The same for several spans, each a first and a last day. The days between two of them are skipped if there are enough. -#}
 {% macro roughly_within(column, spans) %}
-    {% set runs, filters, shortest_gap = [], [], 6 %}
+    {% set runs, filters, longest_gap_read = [], [], 6 %}
     {% for first, last in spans | sort %}
-        {% set run = runs.pop() if runs and first - runs[-1][1] <= shortest_gap else [first, last] %}
+        {% set run = runs.pop() if runs and first - runs[-1][1] <= longest_gap_read else [first, last] %}
         {% do runs.append([run[0], [run[1], last] | max]) %}
     {% endfor %}
     {% if not runs %} {{ return(tightlift.roughly_between(column, none, none)) }} {% endif %}

@@ -24,11 +24,14 @@ SETTINGS = {
 }
 EXPERIMENTS = pd.DataFrame({"experiment_id": ["tried_early"], "start_date": [as_of(1)]})
 COMPARED = ["results_daily", "moments"]
-NULLS = 7
+CROSSINGS = {11: 21.5, 13: 9.5}  # These units show in the other arm after so many days.
 
 
 def sources():
-    """Half of the units met the experiment before its start. A few of those order only while they are away."""
+    """Half of the units met the experiment before its start. A few of those order only while they are away.
+
+    Every day has orders with no amount.
+    """
     random, users, size = np.random.default_rng(0), 600, 6000
 
     def times(first, last, count):
@@ -36,12 +39,15 @@ def sources():
 
     units = pd.DataFrame({"experiment": "tried_early", "id": range(users), "seen": times(0, 22, users)})
     units["variant"] = random.choice(["control", "b"], users)
+    units.loc[list(CROSSINGS), "seen"] = end_of(3)
+    crossed = units.loc[list(CROSSINGS)].assign(seen=[end_of(day) for day in CROSSINGS.values()])
+    crossed["variant"] = crossed.variant.map({"control": "b", "b": "control"})
     early = units.iloc[::2].assign(seen=times(-3, 0, users // 2))
     orders = pd.DataFrame({"id": random.integers(0, users, size), "ordered": times(-6, 22, size)})
     orders["amount"] = random.integers(1, 30, size).astype(str)
     orders = orders[(orders.id % 4 > 0) | orders.ordered.between(end_of(8), end_of(14))]
-    unpriced = units.nsmallest(NULLS, "seen")[["id"]].assign(ordered=end_of(2).as_unit("us"), amount=None)
-    return {"exposures": pd.concat([units, early]), "orders": pd.concat([orders, unpriced])}
+    unpriced = pd.DataFrame({"id": random.choice([*CROSSINGS, 15, 17, 19, 21], 300), "ordered": times(0, 22, 300)})
+    return {"exposures": pd.concat([units, early, crossed]), "orders": pd.concat([orders, unpriced])}
 
 
 @pytest.fixture(scope="module")
@@ -62,5 +68,11 @@ def test_the_night_equals_one_build_on_all_the_rows(night, new_project):
     assert_same_tables({name: night[name] for name in COMPARED}, at_once.tables(COMPARED))
 
 
-def test_null_values_of_days_that_are_no_longer_checked_are_still_counted(night):
-    assert night.check("tried_early", "null_values", subject="revenue", status="warn").value == NULLS
+def test_null_values_of_days_that_are_not_read_are_still_counted(night):
+    """An order counts from its unit's exposure until the day on which the unit crosses."""
+    tables = sources()
+    orders = tables["orders"].query("amount.isna()")
+    entered = orders.id.map(tables["exposures"].groupby("id").seen.min())
+    left = orders.id.map(lambda unit: end_of(int(CROSSINGS.get(unit, 22))))
+    expected = orders.ordered.between(entered, left, "left").sum()
+    assert night.check("tried_early", "null_values", subject="revenue", status="warn").value == expected

@@ -32,6 +32,7 @@ LAST_DAY = 20
 def play(project, random):
     """Each mishap has a night, in a random order and with days skipped between. Returns the truth at the end."""
     truth, metrics, retention = whole_shop(random.integers(1000)), dict(METRICS), 99
+    truth["orders"].loc[::25, "amount"] = np.nan
     days = 2 + np.cumsum(random.integers(2, 4, len(MISHAPS)))
     for day, mishap in zip(map(int, days), random.permutation(MISHAPS), strict=True):
         name, failing = random.choice(list(TIMES)), None
@@ -74,7 +75,7 @@ def test_random_nights_equal_one_build_or_warn(new_project, seed):
     truth, metrics = play(project, np.random.default_rng(seed))
     played = project.tables(["results_daily", "diagnostics"])
     at_once = new_project(SETTINGS, truth | {"experiments": EXPERIMENTS}, on_duckdb=True)
-    expected = at_once.build(as_of=as_of(LAST_DAY), metrics=metrics).tables(["results_daily"])
+    expected = at_once.build(as_of=as_of(LAST_DAY), metrics=metrics).tables(list(played))
 
     # A warning that a correction was made is no excuse for a difference.
     warnings = played["diagnostics"].query("check_name in @WARNINGS and status == 'warn'")
@@ -82,3 +83,5 @@ def test_random_nights_equal_one_build_or_warn(new_project, seed):
     print(f"Warned of a difference: {excused or 'none'}", *warnings.message, sep="\n")
     for experiment in set(EXPERIMENTS.experiment_id) - excused:
         assert_same_tables(*(results_of(each, f"experiment_id == '{experiment}'") for each in (played, expected)))
+        nulls = [each.rows("diagnostics", experiment, check_name="null_values") for each in (played, expected)]
+        assert list(nulls[0].message) == list(nulls[1].message)

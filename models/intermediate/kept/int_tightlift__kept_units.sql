@@ -29,6 +29,7 @@ inner join keeping
 where units.exposed_day <= keeping.kept_day
 
 -- One more row for each experiment says what its units hold. Being in the same table, it cannot fall out of step.
+-- Under each total it has the number of events so far that had no value to add to it.
 union all
 select
     keeping.experiment_id,
@@ -38,6 +39,8 @@ select
     {{ tightlift.select_list(columns.state) }}
 from keeping
 cross join {{ ref('stg_tightlift__settings') }} as given
+left join ({{ tightlift.null_counts_to_keep(tightlift.valued_features(settings)) }}) as null_counts
+    on keeping.experiment_id = null_counts.experiment_id
 where keeping.experiment_number >= 0
 
 {% if kept %}

@@ -98,12 +98,11 @@ group by experiment_id, look, period, variant
     where level_rank = 1
 {% endif %}
 
-{% for query in tightlift.null_event_counts(settings) %}
+{% set null_events = tightlift.null_event_counts(settings) %}
+{% if null_events %}
     union all
-    select {{ tightlift.tally_row('null_events', 'amount', ['feature']) }}
-    from ({{ query }}) as null_events
-    where amount > 0
-{% endfor %}
+    {{ null_events }}
+{% endif %}
 
 {% if settings.id_chains %}
     union all
