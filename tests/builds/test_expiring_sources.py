@@ -75,3 +75,16 @@ def test_a_metric_added_after_its_rows_expired_gives_no_number_or_a_warning(stor
 def test_an_id_that_is_launched_again_says_how_to_separate_the_runs(story):
     assert "another id" in story["renamed"].check("idle", "relaunch", status="warn").message
     assert story["renamed"].check("idle", "source_changed").status == "pass"
+
+
+@pytest.mark.parametrize("first_day", [3, 9], ids=["it is undone", "its day expires"])
+def test_a_change_that_could_not_be_taken_in_still_warns_after(new_project, first_day):
+    """The 7th is the kept day, and so is in the look-back of the units that enter while it is changed."""
+    orders = SHOP["orders"]
+    changed = SHOP | {"orders": orders.assign(amount=orders.amount + 7 * (orders.ordered.dt.day == 7))}
+    project = new_project(SETTINGS, between(SHOP, 10) | {"experiments": EXPERIMENTS}).build(as_of=as_of(10))
+    for day, tables in [(11, between(changed, 11, first_day=3)), (12, between(SHOP, 12, first_day))]:
+        project.load(**tables)
+        found = project.build(as_of=as_of(day)).tables(["diagnostics"]).check("long", "source_changed")
+        assert found.status == "warn"
+        assert "2026-03-07" in found.message

@@ -113,7 +113,7 @@ class Account:
         for source, now in self.census.items():
             changes = compare(self.was[source], now, self.days_of(source))
             missed = self.ledger.missed.get(source, ()) if self.ledger else ()
-            # A day that was gone when it had to be read, and is back, is as new as a late row.
+            # A day that some of the totals have missed, and that is there now, is as new as a late row.
             is_back = {day for day in missed if day in self.days_of(source) and day not in changes.gone and day in now}
             gone = {*changes.gone, *self._expired_unseen(source)}
             found[source] = Changes(tuple(sorted({*changes.changed, *is_back} - gone)), tuple(sorted(gone)))

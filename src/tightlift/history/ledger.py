@@ -37,7 +37,8 @@ class Ledger:
     meanings: Mapping[str, Meaning] = field(default_factory=dict)  # These are by definition.
     days: Mapping[str, Mapping[int, DayCount]] = field(default_factory=dict)  # These are by source.
     gone: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The source lacks these days now.
-    missed: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # It lacked these when they had to be read.
+    # It lacked these when they had to be read, or they had changed and only some of the totals read them.
+    missed: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     uncorrected: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # These changed but could not be read.
     short_look_backs: tuple[str, ...] = ()  # These covariates lack days for some units.
     stale_looks: tuple[int, ...] = ()

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 
 from tightlift.history import checking
 from tightlift.history.available import NEVER
-from tightlift.history.census import EXPOSURES, UNDATED, Changes, is_of_links
+from tightlift.history.census import is_of_links
 from tightlift.history.definitions import digest
+from tightlift.history.intake import Intake
 from tightlift.history.ledger import Correction, KeptState, Ledger
 from tightlift.history.meanings import assignments_meaning
 from tightlift.history.schedule import Scheduler
@@ -91,40 +91,12 @@ def _short_look_backs(scheduler: Scheduler, choice: Choice | None) -> tuple[str,
 
 
 def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
-    """`choice` is None where no look is computed."""
-    settings, available, account = scheduler.settings, scheduler.available, scheduler.account
+    settings, account, intake = scheduler.settings, scheduler.account, Intake(scheduler, choice)
     before, today = scheduler.past.ledger, settings.today
-    kept_day = available.kept.day if available.kept else -NEVER
-    last_due = max((look.look for look in scheduler.looks if look.is_due), default=-NEVER)
-
-    def was_read(source: str, day: int) -> bool:
-        if choice is None or day > last_due:
-            return False
-        if day > kept_day or source == EXPOSURES:
-            return day > kept_day or choice.rereads_units
-        span = "during" if day >= available.first_day else "before"
-        return last_due >= kept_day and not any(
-            source in each.sources and each.span == span for each in choice.continued
-        )
-
-    def by_source(chosen: Callable[[str, Changes], Iterable[int]]) -> dict[str, tuple[int, ...]]:
-        return {source: days for source, each in account.changes.items() if (days := tuple(chosen(source, each)))}
-
-    # Days that could still gain late rows are expected to change, and are not worth a word.
     first, last = before.counted if before else (NEVER, -NEVER)
-    settled = range(first, min(last, before.checked_on - settings.late_days) + 1) if before else range(0)
-
-    def changes(were_read: bool) -> dict[str, tuple[int, ...]]:
-        return by_source(
-            lambda source, each: (
-                day for day in each.changed if (day in settled or day == UNDATED) and was_read(source, day) == were_read
-            )
-        )
-
-    corrected = changes(were_read=True)
+    corrected = intake.by_source(intake.corrected)
     redone = sum(look.is_due and look.reason is not Reason.MISSING for look in scheduler.looks)
     only_adds_links = all(is_of_links(source) and not account.has_lost_rows(source) for source in corrected)
-    missed_before = before.missed if before else {}
     earlier_correction = before.last_correction if before else None
     in_use = {each.definition for look in scheduler.stored.values() for each in look.records.values()}
     return Ledger(
@@ -138,17 +110,10 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
         meanings={
             key: each for key, each in scheduler.meanings.items() if key in {*in_use, scheduler.record.definition}
         },
-        days=account.counts_after(was_read),
-        gone=by_source(lambda _, each: each.gone),
-        missed=by_source(
-            lambda source, each: (
-                day
-                for day in sorted({*each.gone, *missed_before.get(source, ())})
-                if (day in each.gone) == was_read(source, day)
-                or (day in each.gone and day in missed_before.get(source, ()))
-            )
-        ),
-        uncorrected=changes(were_read=False),
+        days=account.counts_after(intake.was_read),
+        gone=intake.by_source(lambda _, each: each.gone),
+        missed=intake.by_source(intake.missed),
+        uncorrected=intake.by_source(intake.uncorrected),
         short_look_backs=_short_look_backs(scheduler, choice),
         stale_looks=tuple(
             look.look for look in scheduler.looks if before and not look.is_due and scheduler.is_stale(look.look)
