@@ -1,4 +1,4 @@
-"""The macro that gives Jinja what it needs of the catalogue, as plain data."""
+"""The macros that give Jinja what it needs of the catalogue, as plain data."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from tightlift.fitting.units import BUCKETS
 from tightlift.revision import revision
 from tightlift.stats.sample import FOLDS
 
+HEADING = "{#- `make generate` writes this from src/tightlift/catalogue/. Edit that, and not this. -#}\n"
 TEMPLATE = """\
-{{#- `make generate` writes this from src/tightlift/catalogue/. Edit that, and not this. -#}}
-{{% macro _catalogue() %}}
+{{% macro {name}() %}}
     {{{{ return({data}) }}}}
 {{% endmacro %}}
 """
@@ -53,23 +53,27 @@ def catalogue() -> dict[str, Any]:
         "options": variables.OPTIONS,
         "requirements": REQUIREMENTS,
         "methods": {name: {field: getattr(each, field) for field in method_fields} for name, each in METHODS.items()},
-        "metric_types": {name: asdict(each) for name, each in METRIC_TYPES.items()},
-        "engines": {name: asdict(each) for name, each in ENGINES.items()},
     }
 
 
 def catalogue_macro() -> str:
-    return TEMPLATE.format(data=_literal(catalogue(), depth=1))
+    """Every call builds a macro's data anew, so the records that are looked up for each column have macros apart."""
+    macros = {
+        "_catalogue": _literal(catalogue(), levels=2),
+        "_metric_types": _literal({name: asdict(each) for name, each in METRIC_TYPES.items()}, levels=1),
+        "_engines": _literal({name: asdict(each) for name, each in ENGINES.items()}, levels=1),
+    }
+    return HEADING + "\n\n".join(TEMPLATE.format(name=name, data=data) for name, data in macros.items())
 
 
-def _literal(value: Any, depth: int) -> str:
-    """JSON is a Jinja literal too, but for its null. The outer two levels get a line for each key."""
+def _literal(value: Any, levels: int, indent: str = "\n    ") -> str:
+    """JSON is a Jinja literal too, but for its null. The outer `levels` get a line for each key."""
+    inner = indent + "    "
     if isinstance(value, Mapping):
-        entries = [f"{json.dumps(key)}: {_literal(each, depth + 1)}" for key, each in value.items()]
-        if depth > 2:
+        entries = [f"{json.dumps(key)}: {_literal(each, levels - 1, inner)}" for key, each in value.items()]
+        if levels < 1:
             return "{" + ", ".join(entries) + "}"
-        indent = "\n" + "    " * depth
-        return "{" + "".join(f"{indent}    {entry}," for entry in entries) + indent + "}"
+        return "{" + "".join(f"{inner}{entry}," for entry in entries) + indent + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(_literal(each, depth + 1) for each in value) + "]"
+        return "[" + ", ".join(_literal(each, levels - 1, inner) for each in value) + "]"
     return "none" if value is None else json.dumps(value)

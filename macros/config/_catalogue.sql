@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "e2a75be6a1e0",
+        "revision": "1e7eda4b0a98",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,
@@ -101,23 +101,31 @@
             "ana_power": {"moments": "folds", "fit": none, "requires": "decomposition", "headline_rank": none, "is_posterior": false},
             "ana_bayes": {"moments": "folds", "fit": none, "requires": "decomposition", "headline_rank": none, "is_posterior": true},
         },
-        "metric_types": {
-            "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
-            "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-            "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
-            "conversion": {"name": "conversion", "description": "Whether there is any event, or any value that is not zero.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
-            "retention": {"name": "retention", "description": "Whether there is any event in a window, among the units whose window is over.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": true, "is_always_closed": true},
-            "funnel": {"name": "funnel", "description": "Whether the steps all happened, in order.", "takes": ["steps", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": "funnel_firsts", "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
-            "ratio": {"name": "ratio", "description": "One metric's mean over another's.", "takes": ["numerator", "denominator", "decompose"], "estimated_from": "moments", "made_of": ["numerator", "denominator"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-            "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-        },
-        "engines": {
-            "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-            "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 900, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
-            "spark": {"name": "spark", "runs_python_models": false, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 1000000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
-            "databricks": {"name": "databricks", "runs_python_models": true, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 16000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
-            "snowflake": {"name": "snowflake", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1000000, "longest_view": 1000000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-            "bigquery": {"name": "bigquery", "runs_python_models": true, "double": "float64", "renamed_types": [["text", "string"], ["bigint", "int64"], ["boolean", "bool"]], "selects_from_values": false, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1024000, "longest_view": 256000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
-        },
+    }) }}
+{% endmacro %}
+
+
+{% macro _metric_types() %}
+    {{ return({
+        "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
+        "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
+        "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
+        "conversion": {"name": "conversion", "description": "Whether there is any event, or any value that is not zero.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
+        "retention": {"name": "retention", "description": "Whether there is any event in a window, among the units whose window is over.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": true, "is_always_closed": true},
+        "funnel": {"name": "funnel", "description": "Whether the steps all happened, in order.", "takes": ["steps", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": "funnel_firsts", "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
+        "ratio": {"name": "ratio", "description": "One metric's mean over another's.", "takes": ["numerator", "denominator", "decompose"], "estimated_from": "moments", "made_of": ["numerator", "denominator"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
+        "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
+    }) }}
+{% endmacro %}
+
+
+{% macro _engines() %}
+    {{ return({
+        "duckdb": {"name": "duckdb", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+        "postgres": {"name": "postgres", "runs_python_models": false, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["'", "''"]], "most_aggregates": 1000, "longest_statement": 1000000000, "longest_view": 1000000000, "widest_table": 900, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": true, "fence": "offset 0"},
+        "spark": {"name": "spark", "runs_python_models": false, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 1000000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": false, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
+        "databricks": {"name": "databricks", "runs_python_models": true, "double": "double", "renamed_types": [["text", "string"]], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"], ["$", "\\u0024"]], "most_aggregates": 90, "longest_statement": 16000000, "longest_view": 30000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": false, "drops_dependent_views": false, "fence": ""},
+        "snowflake": {"name": "snowflake", "runs_python_models": true, "double": "double precision", "renamed_types": [], "selects_from_values": true, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1000000, "longest_view": 1000000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
+        "bigquery": {"name": "bigquery", "runs_python_models": true, "double": "float64", "renamed_types": [["text", "string"], ["bigint", "int64"], ["boolean", "bool"]], "selects_from_values": false, "text_escapes": [["\\", "\\\\"], ["'", "\\'"], ["\n", "\\n"], ["\r", "\\r"]], "most_aggregates": 1000, "longest_statement": 1024000, "longest_view": 256000, "widest_table": 10000, "prunes_by_date": true, "can_run_empty": true, "drops_dependent_views": false, "fence": ""},
     }) }}
 {% endmacro %}

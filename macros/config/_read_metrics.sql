@@ -1,4 +1,4 @@
-{% macro _type_of(metric) %} {{ return(tightlift._catalogue().metric_types[metric.type]) }} {% endmacro %}
+{% macro _type_of(metric) %} {{ return(tightlift._metric_types()[metric.type]) }} {% endmacro %}
 
 
 {% macro _is_from_moments(metric) %} {{ return(tightlift._type_of(metric).estimated_from == 'moments') }} {% endmacro %}
@@ -23,7 +23,7 @@
         {% do tightlift._refuse('tightlift__metrics', 'must declare at least one metric.') %}
     {% endif %}
 
-    {% set types, blank, metrics = tightlift._catalogue().metric_types, tightlift._blank_metric(), {} %}
+    {% set types, blank, metrics = tightlift._metric_types(), tightlift._blank_metric(), {} %}
     {% for name, spec in given.items() %}
         {% set key = 'tightlift__metrics.' ~ name %}
         {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}

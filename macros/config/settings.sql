@@ -1,5 +1,15 @@
-{#- The one entry point to the vars: checked, with defaults filled in and features numbered. -#}
+{#-
+    The one entry point to the vars: checked, with defaults filled in and features numbered. Compiling the macros that
+    do this takes half a second, so a run uses what stg_tightlift__settings left in the manifest if the vars are the same.
+-#}
 {% macro settings() %}
+    {% set parsed = graph.nodes.get('model.tightlift.stg_tightlift__settings') if execute %}
+    {% set is_current = parsed and parsed.config.meta.get('vars') == tightlift.vars_digest() %}
+    {{ return(fromjson(parsed.config.meta.settings) if is_current else tightlift._settings_from_vars()) }}
+{% endmacro %}
+
+
+{% macro _settings_from_vars() %}
     {% set settings = tightlift._read_settings() %}
     {% set tables = tightlift._read_assignment_tables(settings.assignments) %}
     {% set assignments = tightlift._all_assignments(tables) %}

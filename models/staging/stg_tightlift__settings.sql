@@ -1,6 +1,6 @@
 {% set settings = tightlift.settings() %}
 {% set digest = tightlift.vars_digest() %}
-{{ config(meta={'vars': digest}) }}
+{{ config(meta={'vars': digest, 'settings': tojson(settings)}) }}
 {% do tightlift.advise_on_vars(settings) %}
 
 -- Python models cannot read vars, so the checked settings travel through this table.

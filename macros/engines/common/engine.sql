@@ -1,6 +1,6 @@
 {#- This engine's record in the catalogue. An adapter with none would inherit SQL that was not written for it. -#}
 {% macro engine() %}
-    {% set engines = tightlift._catalogue().engines %}
+    {% set engines = tightlift._engines() %}
     {% if target.type not in engines %}
         {% do tightlift._refuse(
             'the adapter ' ~ target.type, 'is not supported. These are: ' ~ engines | sort | join(', ') ~ '.'
