@@ -15,6 +15,10 @@
 {% do ref('int_tightlift__kept_firsts' if tightlift.firsts_features(settings) else 'tightlift__moments') %}
 with keeping as (
     {{ tightlift.keeping_rows(keeping) }}
+),
+
+null_counts as (
+    {{ tightlift.null_counts_to_keep(tightlift.valued_features(settings)) }}
 )
 
 select
@@ -39,8 +43,7 @@ select
     {{ tightlift.select_list(columns.state) }}
 from keeping
 cross join {{ ref('stg_tightlift__settings') }} as given
-left join ({{ tightlift.null_counts_to_keep(tightlift.valued_features(settings)) }}) as null_counts
-    on keeping.experiment_id = null_counts.experiment_id
+left join null_counts on keeping.experiment_id = null_counts.experiment_id
 where keeping.experiment_number >= 0
 
 {% if kept %}
