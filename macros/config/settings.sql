@@ -4,8 +4,9 @@
 -#}
 {% macro settings() %}
     {% set parsed = graph.nodes.get('model.tightlift.stg_tightlift__settings') if execute %}
-    {% set is_current = parsed and parsed.config.meta.get('vars') == tightlift.vars_digest() %}
-    {{ return(fromjson(parsed.config.meta.settings) if is_current else tightlift._settings_from_vars()) }}
+    {% set meta = parsed.config.meta if parsed else {} %}
+    {% set is_current = 'settings' in meta and meta.get('vars') == tightlift.vars_digest() %}
+    {{ return(fromjson(meta.settings) if is_current else tightlift._settings_from_vars()) }}
 {% endmacro %}
 
 

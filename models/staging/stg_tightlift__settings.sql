@@ -1,6 +1,8 @@
 {% set settings = tightlift.settings() %}
 {% set digest = tightlift.vars_digest() %}
-{{ config(meta={'vars': digest, 'settings': tojson(settings)}) }}
+
+{# A BigQuery project may turn every model's meta into labels, which hold 63 characters at most. #}
+{{ config(meta={'vars': digest} if target.type == 'bigquery' else {'vars': digest, 'settings': tojson(settings)}) }}
 {% do tightlift.advise_on_vars(settings) %}
 
 -- Python models cannot read vars, so the checked settings travel through this table.
