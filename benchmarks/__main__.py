@@ -13,6 +13,12 @@ from tests.harness.engines import ROOT, started
 
 SCALE = float(os.environ.get("SCALE", "1"))
 CUPED = {"methods": ["difference", "cuped"]}
+SMALLEST_SET_UP = 18
+IMPORTS = """
+def model(dbt, session):
+    import scipy.special
+    return session.sql("select 1 as one")
+"""
 
 
 def show(what, ours, beside, theirs, at_most=None):
@@ -26,12 +32,8 @@ def show_floor(make_tables, beside, theirs, **changes):
     with fresh_project() as project:
         project.settings = make_tables(project)
         build_once(project, **changes)
-        show(
-            "The same vars on 1,000 units: all models of a later build",
-            build(project, **changes).models,
-            beside,
-            theirs,
-        )
+        ours = build(project, **changes)
+    show(f"The same vars on 1,000 units: all models (to moments {ours.scans:.2f} s)", ours.models, beside, theirs)
 
 
 def effects(project, method):
@@ -45,9 +47,10 @@ def cuped():
         ours = build(project)
         tea, _, answer = peer("tea_tasting", project, 20)
         np.testing.assert_allclose(effects(project, "cuped").effect, answer, rtol=1e-6)
-        scan, *_ = peer("one_scan", project)
+        by_hand, _, answer = peer("one_pass", project, 20)
+        np.testing.assert_allclose(effects(project, "difference").effect, answer, rtol=1e-6)
     show("5 million units, 20 metrics, CUPED: to moments", ours.scans, "tea-tasting", tea, 0.75)
-    show("Its floor: one query that only adds up each column", scan, "tea-tasting", tea)
+    show("Its floor: one hand-written query that checks nothing, without dbt", by_hand, "tea-tasting", tea)
     show(f"The same: all models (whole process {ours.process:.1f} s)", ours.models, "tea-tasting", tea, 2.5)
     show_floor(lambda project: unit_table(project, 1000, 20) | CUPED, "tea-tasting", tea)
 
@@ -139,6 +142,9 @@ def many():
     np.testing.assert_allclose(found, answer, rtol=1e-6, atol=1e-9)
     what = "10 experiments of 400 units, 30 metrics, 40 looks: processor time"
     show(what, ours.processor, "the first release", released.processor, 0.25)
+    with fresh_project() as project:
+        one_look, _ = small_experiments(project, 1, 1)
+    show("The same vars on one experiment with one look", one_look.processor, "the same", released.processor)
 
 
 def scaling():
@@ -170,7 +176,13 @@ def smallest():
         project.write("packages.yml", "packages: []")
         project.write("models/one.sql", "select count(*) as units from {{ source('raw', 'units') }}")
         bare = build(project)
+        for number in range(SMALLEST_SET_UP - 2):
+            project.write(f"models/copy{number}.sql", "{{ config(materialized='table') }} select 1 as one")
+        project.write("models/imports.py", IMPORTS)
+        idle = build(project)
     show("The smallest setup, 1,000 rows: whole process", ours.process, "a one-model project", bare.process, 1.7)
+    what = f"Its floor: {SMALLEST_SET_UP} models that do nothing, but for one that imports scipy"
+    show(what, idle.process, "a one-model project", bare.process)
 
 
 WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, postgres, many, scaling, smallest)}

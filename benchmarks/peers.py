@@ -19,8 +19,13 @@ def tea_tasting(connection, schema, metrics):
     return [result.effect_size for result in experiment.analyze(table, control="control").values()]
 
 
-def one_scan(connection, schema):
-    return connection.execute(f"select sum(columns(* exclude (id, variant))) from {schema}.units").fetchall()[0][0]
+def one_pass(connection, schema, metrics):
+    """CUPED's sums in one query, with no shift and nothing checked. Its answer is each difference in means."""
+    sums = ", ".join(
+        f"avg(y{n}), sum(p{n}), sum(y{n} * y{n}), sum(p{n} * p{n}), sum(y{n} * p{n})" for n in range(metrics)
+    )
+    b, control = connection.execute(f"select {sums} from {schema}.units group by variant order by variant").fetchall()
+    return list(np.subtract(b, control)[::5])
 
 
 def scikit_learn(connection, schema, metrics):
