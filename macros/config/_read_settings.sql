@@ -10,10 +10,6 @@
         {% elif given is not none and variable.choices %} {% do tightlift._one_of(key, given, variable.choices) %}
         {% endif %}
         {% do settings.update({name: variable.default if given is none else given}) %}
-        {#- dbt cannot list vars, so the likely slips are looked up one by one. -#}
-        {% for slip in ['tightlift_' ~ name, key[:-1], key ~ 's'] if var(slip, none) is not none %}
-            {% do tightlift._refuse(slip, "is not a known var. Did you mean '" ~ key ~ "'?") %}
-        {% endfor %}
     {% endfor %}
 
     {% set lookbacks = [settings.lookback_days] if settings.lookback_days is number else settings.lookback_days | unique | list %}

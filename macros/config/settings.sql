@@ -3,10 +3,29 @@
     do this takes half a second, so a run uses what stg_tightlift__settings left in the manifest if the vars are the same.
 -#}
 {% macro settings() %}
+    {% do tightlift._refuse_mistyped_vars() %}
     {% set parsed = graph.nodes.get('model.tightlift.stg_tightlift__settings') if execute %}
     {% set meta = parsed.config.meta if parsed else {} %}
-    {% set is_current = 'settings' in meta and meta.get('vars') == tightlift.vars_digest() %}
+    {% set is_current = meta.get('vars') == tightlift.vars_digest() and meta.get('engine') == tightlift.engine().name %}
     {{ return(fromjson(meta.settings) if is_current else tightlift._settings_from_vars()) }}
+{% endmacro %}
+
+
+{#- What stg_tightlift__settings leaves in the manifest. A BigQuery project may make labels of it, which must be short. -#}
+{% macro settings_meta(settings) %}
+    {% set kept = {'engine': tightlift.engine().name, 'settings': tojson(settings)} if target.type != 'bigquery' else {} %}
+    {{ return(dict(kept, vars=tightlift.vars_digest())) }}
+{% endmacro %}
+
+
+{#- dbt cannot list vars, so the likely slips are looked up one by one. -#}
+{% macro _refuse_mistyped_vars() %}
+    {% for name in tightlift._catalogue().variables %}
+        {% set key = 'tightlift__' ~ name %}
+        {% for slip in ['tightlift_' ~ name, key[:-1], key ~ 's'] if var(slip, none) is not none %}
+            {% do tightlift._refuse(slip, "is not a known var. Did you mean '" ~ key ~ "'?") %}
+        {% endfor %}
+    {% endfor %}
 {% endmacro %}
 
 

@@ -33,9 +33,9 @@
 {% endmacro %}
 
 
-{#- A digest of the vars and the engine, by which dbt's state:modified and the models that write history see a change. -#}
+{#- A digest of the vars, by which dbt's state:modified and the models that write history see a change. -#}
 {% macro vars_digest() %}
-    {% set given = [tightlift.engine().name] %}
+    {% set given = [] %}
     {% for name in tightlift._catalogue().variables %}
         {% do given.append(var('tightlift__' ~ name, none) | string) %}
     {% endfor %}

@@ -75,8 +75,9 @@
     {% if going_on %}
         {% set sql %}
             select due.experiment_number, {{ tightlift.select_list(columns) }}
-            from {{ tightlift.kept_rows_of(tightlift.open_kept_units(), going_on) }}
-            where stored.kept_state is not null
+            from {{ tightlift.open_kept_units().relation }} as stored
+            inner join {{ ref('int_tightlift__schedule') }} as due on stored.experiment_id = due.experiment_id
+            where stored.kept_state is not null and due.work is not null
         {% endset %}
         {% for row in run_query(sql).rows %}
             {% for name, count in zip(columns, row[1:]) if count is not none %}
