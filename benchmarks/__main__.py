@@ -143,8 +143,8 @@ def many():
     what = "10 experiments of 400 units, 30 metrics, 40 looks: processor time"
     show(what, ours.processor, "the first release", released.processor, 0.25)
     with fresh_project() as project:
-        one_look, _ = small_experiments(project, 1, 1)
-    show("The same vars on one experiment with one look", one_look.processor, "the same", released.processor)
+        one_look, _ = small_experiments(project, 10, 1)
+    show("The same vars with one look", one_look.processor, "the same", released.processor)
 
 
 def scaling():
