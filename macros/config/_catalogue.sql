@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "1e7eda4b0a98",
+        "revision": "53eda9933f7f",
         "format_version": 2,
         "folds": 5,
         "buckets": 1000,

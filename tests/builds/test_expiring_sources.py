@@ -88,3 +88,33 @@ def test_a_change_that_could_not_be_taken_in_still_warns_after(new_project, firs
         found = project.build(as_of=as_of(day)).tables(["diagnostics"]).check("long", "source_changed")
         assert found.status == "warn"
         assert "2026-03-07" in found.message
+
+
+@pytest.mark.parametrize(("first_day", "status"), [(-99, "pass"), (7, "warn")], ids=["it stays", "it expires"])
+def test_a_day_that_lost_rows_warns_until_a_later_run_has_counted_it(new_project, first_day, status):
+    """One night cannot tell a clean-up from a half load, and running that night again proves nothing."""
+    orders = SHOP["orders"]
+    thinned = SHOP | {"orders": orders[(orders.ordered.dt.day != 5) | (orders.id % 4 > 0)]}
+    project = new_project(SETTINGS, between(SHOP, 10) | {"experiments": EXPERIMENTS}).build(as_of=as_of(10))
+    project.load(**between(thinned, 11))
+    project.build(as_of=as_of(11)).build(as_of=as_of(11))
+    project.load(**between(thinned, 12, first_day))
+    found = project.build(as_of=as_of(12)).tables(["diagnostics"]).check("long", "source_changed")
+    assert found.status == status
+    assert ("went missing from orders on 2026-03-05" in found.message) == (status == "warn")
+
+
+def test_a_change_that_the_look_back_lacks_warns_until_its_days_are_back(new_project):
+    orders = SHOP["orders"]
+    changed = SHOP | {"orders": orders.assign(amount=orders.amount + 7 * (orders.ordered.dt.day == 5))}
+    project = new_project(SETTINGS, between(SHOP, 10) | {"experiments": EXPERIMENTS}).build(as_of=as_of(10))
+    for day in (11, 12):
+        project.load(**between(changed, day, first_day=1))
+        found = project.build(as_of=as_of(day)).tables(["diagnostics"]).check("long", "source_changed", status="warn")
+        assert "orders on 2026-03-05 is in the metrics but not in their look-back" in found.message
+
+    project.load(**between(changed, 13))
+    ours = project.build(as_of=as_of(13)).tables(["results_daily", "diagnostics"])
+    assert "look-back" not in ours.check("long", "source_changed").message
+    fresh = new_project(SETTINGS, between(changed, 13) | {"experiments": EXPERIMENTS}, on_duckdb=True)
+    assert_same_tables(results_of(ours), results_of(fresh.build(as_of=as_of(13)).tables(["results_daily"])))

@@ -79,7 +79,7 @@ def test_random_nights_equal_one_build_or_warn(new_project, seed):
 
     # A warning that a correction was made is no excuse for a difference.
     warnings = played["diagnostics"].query("check_name in @WARNINGS and status == 'warn'")
-    excused = set(warnings[~warnings.message.str.contains("corrected")].experiment_id)
+    excused = set(warnings[~warnings.message.str.endswith("Check any decision that was made on them.")].experiment_id)
     print(f"Warned of a difference: {excused or 'none'}", *warnings.message, sep="\n")
     for experiment in set(EXPERIMENTS.experiment_id) - excused:
         assert_same_tables(*(results_of(each, f"experiment_id == '{experiment}'") for each in (played, expected)))

@@ -9,7 +9,7 @@ from tightlift.checks.finding import Finding
 from tightlift.config.days import day_text
 from tightlift.config.labels import listing
 from tightlift.history.census import EXPOSURES, UNDATED
-from tightlift.history.ledger import Ledger
+from tightlift.history.ledger import Correction, Ledger
 
 REBUILD = "If rows were removed on purpose, run once with `tightlift__rebuild`."
 
@@ -20,7 +20,16 @@ def source_changed(ledger: Ledger, today: int) -> Finding:
         looks = "the results do not" if ledger.uncorrected else f"{len(ledger.stale_looks):,} stored looks do not"
         message = f"{what}Other days that are needed are gone, so {looks} show it. {REBUILD}"
         return Finding("source_changed", "warn", message, len(ledger.stale_looks))
-    if (last := ledger.last_correction) is None:
+    found = _last_correction(ledger.last_correction, today)
+    doubts = " ".join(_doubts(ledger, today))
+    if not doubts:
+        return found
+    message = f"{found.message} {doubts}" if found.status == "warn" else doubts
+    return Finding("source_changed", "warn", message, found.value)
+
+
+def _last_correction(last: Correction | None, today: int) -> Finding:
+    if last is None:
         return Finding("source_changed", "pass", "No day of a source has changed since it settled.", 0)
     message = (
         f"Rows changed in {_days(last.days)}, and the run for {day_text(last.on_day)} corrected {last.looks:,} looks."
@@ -30,6 +39,23 @@ def source_changed(ledger: Ledger, today: int) -> Finding:
     if last.on_day != today or last.only_adds_links:
         return Finding("source_changed", "pass", message, last.looks)
     return Finding("source_changed", "warn", f"{message} Check any decision that was made on them.", last.looks)
+
+
+def _doubts(ledger: Ledger, today: int) -> Iterator[str]:
+    """What earlier corrections may have left wrong. The day's own has a warning already."""
+    last = ledger.last_correction
+    fresh = last.days if last and last.on_day >= today else {}
+    thinned = {source: tuple(set(days) - set(fresh.get(source, ()))) for source, days in ledger.thinned.items()}
+    if thinned := {source: days for source, days in thinned.items() if days}:
+        yield (
+            f"The results lack rows that went missing from {_days(thinned)}, and no later run could count those days "
+            "again. If that load was incomplete, restore them and run once with `--full-refresh`."
+        )
+    if ledger.uncorrected_look_backs:
+        yield (
+            f"A change in {_days(ledger.uncorrected_look_backs)} is in the metrics but not in their look-back, whose "
+            "first days are gone. The adjusted estimates are still valid, but differ slightly from a first build."
+        )
 
 
 def expired_source(ledger: Ledger, frozen_looks: int, incomplete: Collection[str]) -> Iterator[Finding]:

@@ -56,11 +56,12 @@ class Account:
         tables = {source: settings.facts.get(fact_of(source), settings.assignments) for source in self.census}
         return {source: f"{table.timezone or 'UTC'} in {settings.timezone}" for source, table in tables.items()}
 
+    def share_lost(self, source: str, day: int) -> float:
+        was, now = (days[source].get(day, NO_ROWS).rows for days in (self.was, self.census))
+        return 1 - now / was if now < was else 0
+
     def has_lost_rows(self, source: str) -> bool:
-        now = self.census[source]
-        return any(
-            now.get(day, NO_ROWS).rows < self.was[source].get(day, NO_ROWS).rows for day in self.changes[source].changed
-        )
+        return any(self.share_lost(source, day) > 0 for day in self.changes[source].changed)
 
     @cached_property
     def was(self) -> dict[str, Days]:
@@ -118,6 +119,11 @@ class Account:
             gone = {*changes.gone, *self._expired_unseen(source)}
             found[source] = Changes(tuple(sorted({*changes.changed, *is_back} - gone)), tuple(sorted(gone)))
         del found[ASSIGNMENTS]
+        # Once every day is back, the look-back can take the changes that it had to leave out.
+        if self.ledger and not any(each.gone for each in found.values()):
+            for source in found.keys() & self.ledger.uncorrected_look_backs.keys():
+                owed = (day for day in self.ledger.uncorrected_look_backs[source] if day in self.days_of(source))
+                found[source] = Changes(tuple(sorted({*found[source].changed, *owed})))
         return found
 
     def _expired_unseen(self, source: str) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from tightlift.history.available import NEVER
-from tightlift.history.census import EXPOSURES, UNDATED, Changes
+from tightlift.history.census import ERASED_SHARE, EXPOSURES, UNDATED, Changes
 from tightlift.history.schedule import Scheduler
 from tightlift.history.work import Choice
 
@@ -41,6 +41,30 @@ class Intake:
         yield from (day for day in changes.changed if self._had_settled(day) and not self.was_read(source, day))
         for day in self._before.uncorrected.get(source, ()) if self._before else ():
             if day in changes.gone or (self._available.is_partly_checked and day <= self._kept_day):
+                yield day
+
+    def thinned(self, source: str, changes: Changes) -> Iterator[int]:
+        """Rows that were removed on purpose stay away, so a later day's count tells that from a half load."""
+        account, before = self._scheduler.account, self._before
+        yield from (day for day in self.corrected(source, changes) if account.share_lost(source, day) > ERASED_SHARE)
+        if before is None:
+            return
+        is_later = self._scheduler.settings.today > before.checked_on
+        for day in before.thinned.get(source, ()):
+            is_counted = day in account.days_of(source) and day not in changes.gone
+            if not (is_counted and (is_later or day in changes.changed)):
+                yield day
+
+    def uncorrected_look_backs(self, source: str, changes: Changes) -> Iterator[int]:
+        """Later units look back on the experiment's own days, but those totals also need the days before it."""
+        if self._choice and not any(
+            each.span == "before" and source in each.sources for each in self._choice.continued
+        ):
+            return
+        yield from self._before.uncorrected_look_backs.get(source, ()) if self._before else ()
+        reach = self._scheduler.settings.look_back_reach
+        for day in self.corrected(source, changes):
+            if any(day <= entered <= min(day + reach, self._kept_day) for entered in self._scheduler.exposure_days):
                 yield day
 
     def missed(self, source: str, changes: Changes) -> Iterator[int]:

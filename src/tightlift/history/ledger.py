@@ -40,6 +40,10 @@ class Ledger:
     # It lacked these when they had to be read, or they had changed and only some of the totals read them.
     missed: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     uncorrected: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # These changed but could not be read.
+    # These lost rows when they were last read, which a half load does too, and no later day's run has seen them.
+    thinned: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    # A change to these reached the metrics, but not the kept totals of the look-back.
+    uncorrected_look_backs: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     short_look_backs: tuple[str, ...] = ()  # These covariates lack days for some units.
     stale_looks: tuple[int, ...] = ()
     last_correction: Correction | None = None

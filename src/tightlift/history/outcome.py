@@ -114,6 +114,8 @@ def _ledger(scheduler: Scheduler, choice: Choice | None) -> Ledger:
         gone=intake.by_source(lambda _, each: each.gone),
         missed=intake.by_source(intake.missed),
         uncorrected=intake.by_source(intake.uncorrected),
+        thinned=intake.by_source(intake.thinned),
+        uncorrected_look_backs=intake.by_source(intake.uncorrected_look_backs),
         short_look_backs=_short_look_backs(scheduler, choice),
         stale_looks=tuple(
             look.look for look in scheduler.looks if before and not look.is_due and scheduler.is_stale(look.look)
