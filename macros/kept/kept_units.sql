@@ -48,7 +48,7 @@
 
 {#- The kept units of the due experiments, under today's column names. -#}
 {% macro due_kept_units(settings, kept, due, id_kind) %}
-    {% set columns = {} %}
+    {% set columns, rows = {}, [] %}
     {% for name, type in tightlift.kept_unit_columns(settings, id_kind).items() %}
         {% do columns.update({name: 'cast(' ~ ('stored.' ~ name if name in kept.kinds else 'null') ~ ' as ' ~ type ~ ')'}) %}
     {% endfor %}
@@ -65,22 +65,15 @@
         {% set name = tightlift.seen_column(fact) %}
         {% do columns.update({name: 'stored.' ~ name if name in kept.kinds else 'cast(null as bigint)'}) %}
     {% endfor %}
-    select due.experiment_number, due.kept_day, due.rereads_units, {{ tightlift.select_list(columns) }}
-    from {{ tightlift.kept_rows_of(kept, due) }}
-    where stored.kept_state is null
-{% endmacro %}
-
-
-{#- The kept table as `stored`, joined to the due experiments that have rows in it as `due`. -#}
-{% macro kept_rows_of(kept, due) %}
-    {% set rows = [] %}
     {% for experiment in due if experiment.kept_day is not none %}
         {% do rows.append([experiment.id, experiment.number, experiment.kept_day, experiment.rereads_units | int]) %}
     {% endfor %}
-    {{ kept.relation }} as stored
+    select due.experiment_number, due.kept_day, due.rereads_units, {{ tightlift.select_list(columns) }}
+    from {{ kept.relation }} as stored
     inner join
         ({{ tightlift.literal_rows(['experiment_id', 'experiment_number', 'kept_day', 'rereads_units'], rows) }}) as due
         on stored.experiment_id = due.experiment_id
+    where stored.kept_state is null
 {% endmacro %}
 
 
