@@ -17,10 +17,11 @@ import runpy, sys
 sys.modules.update(dict.fromkeys(["dbt", "dbt_common", "duckdb", "jinja2", "yaml", "pyarrow", "sklearn", "lightgbm"]))
 import tightlift.warehouse.native
 print(sum(callable(runpy.run_path(path)["model"]) for path in sys.argv[1:]))
+print(*{"scipy.special", "scipy.stats", "pandas"} & set(sys.modules))
 """
 
 
-def test_the_python_models_import_without_dbt_or_duckdb():
+def test_the_python_models_import_without_dbt_or_duckdb_and_load_no_slow_library():
     models = list((ROOT / "python_models").rglob("*.py"))
     done = subprocess.run([sys.executable, "-c", WITHOUT_DBT, *models], capture_output=True, text=True, check=False)
     assert done.stdout.strip() == str(len(models)), done.stderr

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.stats.intervals import fixed_multiplier
 from tightlift.stats.moments import Array
@@ -73,9 +73,9 @@ def plausible_rates(buckets: int, splits: int, alpha: float) -> tuple[float, flo
     So a sound method's rate does not tend to alpha as the splits grow: it is a binomial mixed over that draw.
     """
     dof = buckets - FOLDS
-    spread = special.chdtri(dof, (np.arange(1000) + 0.5) / 1000) / dof
-    rates: Array = 2 * special.ndtr(-fixed_multiplier(alpha) / np.sqrt(spread))
+    spread = scipy.special.chdtri(dof, (np.arange(1000) + 0.5) / 1000) / dof
+    rates: Array = 2 * scipy.special.ndtr(-fixed_multiplier(alpha) / np.sqrt(spread))
     counts = np.unique(np.linspace(0, splits, 1001).round().astype(int))
-    at_most = special.bdtr(counts[:, None], splits, rates).mean(axis=1)
+    at_most = scipy.special.bdtr(counts[:, None], splits, rates).mean(axis=1)
     low, high = counts[np.searchsorted(at_most, [0.005, 0.995])] / splits
     return float(low), float(high)

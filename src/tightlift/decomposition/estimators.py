@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.decomposition.components import Components
 from tightlift.decomposition.history import Prior
@@ -72,7 +72,7 @@ def bayes(components: Components, prior: Prior | Unavailable) -> Comparison:
             "with mean zero and the effect covariance."
         ),
         extras={
-            "probability_positive": float(special.ndtr(lift / deviation)),
+            "probability_positive": float(scipy.special.ndtr(lift / deviation)),
             "undecomposed_lift": whole_lift,
             "undecomposed_lift_se": whole_deviation,
         },

@@ -15,7 +15,7 @@ from functools import cache
 from itertools import count, islice
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.decomposition.likelihood import Likelihood, in_noise_units
 from tightlift.decomposition.matrices import whiten_each
@@ -50,7 +50,7 @@ def plausible_covariances(fitted: Array, lifts: Array, noises: Array, weights: A
         steps, log_proposal = _lattice(points, len(basis))
         roots = centre + steps @ np.linalg.cholesky(spread).T
         covariances, log_prior = _squares(np.tensordot(roots, basis, 1), math.sqrt(resolution) / 2)
-        shares = special.softmax(log_prior - experiments * _losses(likelihood, covariances) - log_proposal)
+        shares = scipy.special.softmax(log_prior - experiments * _losses(likelihood, covariances) - log_proposal)
         centre, spread = _moved(centre, spread, roots, shares)
     return Plausible(_points_last(unit @ covariances @ unit.T), shares)
 
@@ -61,7 +61,7 @@ def _lattice(points: int, dimensions: int) -> tuple[Array, Array]:
     primes = (n for n in count(2) if all(n % divisor for divisor in range(2, n)))
     uniform = np.outer(np.arange(1, points // 2 + 1), np.sqrt(list(islice(primes, dimensions)))) % 1
     uniform = np.concatenate([uniform, 1 - uniform])
-    return special.logit(uniform) * math.sqrt(3) / math.pi, np.log(uniform * (1 - uniform)).sum(axis=1)
+    return scipy.special.logit(uniform) * math.sqrt(3) / math.pi, np.log(uniform * (1 - uniform)).sum(axis=1)
 
 
 def _squares(matrices: Array, softness: float) -> tuple[Array, Array]:
@@ -70,7 +70,7 @@ def _squares(matrices: Array, softness: float) -> tuple[Array, Array]:
     deviations = softness * np.logaddexp(0, values / softness)
     low, high = np.triu_indices(values.shape[1], 1)
     chords = (deviations[:, high] - deviations[:, low]) / (values[:, high] - values[:, low])
-    slopes = np.column_stack([special.expit(values / softness), chords])
+    slopes = np.column_stack([scipy.special.expit(values / softness), chords])
     squares = directions * deviations[:, None] ** 2 @ directions.swapaxes(1, 2)
     return squares, np.log(np.maximum(slopes, np.finfo(float).tiny)).sum(axis=1)
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scipy import special
+import scipy
 
 from tightlift.planning.periods import Period, first_size, growth_at
 from tightlift.planning.power import POWER
@@ -41,7 +41,7 @@ class Hurdle:
 
     def size(self, power: float) -> float:
         """In all arms, counting the units so far."""
-        known, quantile = self.precision, float(special.ndtri(power))
+        known, quantile = self.precision, float(scipy.special.ndtri(power))
 
         def is_enough(size: float) -> bool:
             of_error, of_compared = growth_at(known.periods, size)

@@ -5,14 +5,13 @@ the sequential interval, and without it for the fixed-horizon one.
 """
 
 import math
-
-from scipy import special
+from statistics import NormalDist
 
 from tightlift.errors import Unavailable
 from tightlift.stats.intervals import fixed_multiplier, sequential_multiplier
 
 POWER = 0.8
-_POWER_QUANTILE = float(special.ndtri(POWER))
+_POWER_QUANTILE = NormalDist().inv_cdf(POWER)
 
 
 def detectable_lift(lift_se: float, units: float, alpha: float, planned_units: float | None = None) -> float:

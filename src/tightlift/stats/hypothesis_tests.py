@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.stats.comparison import of_independent_arms
 from tightlift.stats.intervals import fixed_p_value
@@ -20,7 +20,7 @@ def sample_ratio_p_value(counts: Sequence[float], weights: Sequence[float]) -> f
     if len(observed) < 2 or not observed.any():
         return 1.0
     expected = observed.sum() * planned / planned.sum()
-    return float(special.chdtrc(len(observed) - 1, np.sum((observed - expected) ** 2 / expected)))
+    return float(scipy.special.chdtrc(len(observed) - 1, np.sum((observed - expected) ** 2 / expected)))
 
 
 def welch_p_value(counts: Array, means: Array, variances: Array) -> float | None:
@@ -48,4 +48,4 @@ def mann_whitney_p_value(wins: float, ties: float, first: float, second: float) 
 
 def fisher_p_value(p_values: Sequence[float]) -> float:
     statistic = -2 * np.log(np.maximum(p_values, 1e-300)).sum()
-    return float(special.chdtrc(2 * len(p_values), statistic))
+    return float(scipy.special.chdtrc(2 * len(p_values), statistic))

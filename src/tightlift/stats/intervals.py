@@ -2,7 +2,7 @@
 
 import math
 
-from scipy import special
+import scipy
 
 # Beyond this many standard errors, a t quantile is scaled in proportion. Its tail probability is already
 # one in a billion, and matching smaller ones would overflow.
@@ -11,11 +11,11 @@ FAR_TAIL = 6.0
 
 def fixed_multiplier(alpha: float, dof: float = math.inf) -> float:
     """Half the width of a fixed-horizon interval, in standard errors."""
-    return float(-special.ndtri(alpha / 2) if math.isinf(dof) else -special.stdtrit(dof, alpha / 2))
+    return float(-scipy.special.ndtri(alpha / 2) if math.isinf(dof) else -scipy.special.stdtrit(dof, alpha / 2))
 
 
 def fixed_p_value(z: float, dof: float = math.inf) -> float:
-    return float(2 * (special.ndtr(-abs(z)) if math.isinf(dof) else special.stdtr(dof, -abs(z))))
+    return float(2 * (scipy.special.ndtr(-abs(z)) if math.isinf(dof) else scipy.special.stdtr(dof, -abs(z))))
 
 
 def _mixture_width(alpha: float, planned_units: float) -> float:
@@ -28,14 +28,14 @@ def _as_student(z: float, dof: float) -> float:
     if math.isinf(dof):
         return z
     matched = min(z, FAR_TAIL)
-    return float(-special.stdtrit(dof, special.ndtr(-matched))) * z / matched
+    return float(-scipy.special.stdtrit(dof, scipy.special.ndtr(-matched))) * z / matched
 
 
 def _as_normal(t: float, dof: float) -> float:
     """The inverse of `_as_student`."""
     if math.isinf(dof):
         return t
-    z = float(-special.ndtri(special.stdtr(dof, -t)))
+    z = float(-scipy.special.ndtri(scipy.special.stdtr(dof, -t)))
     return z if z <= FAR_TAIL else t * FAR_TAIL / _as_student(FAR_TAIL, dof)
 
 

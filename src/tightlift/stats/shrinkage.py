@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.errors import Unavailable
 from tightlift.stats.comparison import Comparison
@@ -57,7 +57,7 @@ class LiftPrior:
         weights = _normalised(self.log_weights + _log_density(lift.value, variances))
         kept = self.spreads**2 / variances
         z = np.sqrt(kept) * lift.value / lift.se
-        positive, negative = (min(float(weights @ special.ndtr(side)), 1) for side in (z, -z))
+        positive, negative = (min(float(weights @ scipy.special.ndtr(side)), 1) for side in (z, -z))
         return Posterior(float(weights @ kept) * lift.value, positive, negative)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from scipy import special
+import scipy
 
 from tightlift.stats.comparison import Comparison
 from tightlift.stats.inference import Inference, Intervals, infer
@@ -66,7 +66,7 @@ class Rule:
         """
         level = min(2 * self.level / tests, LOOSEST_LEVEL)
         if self.is_sequential:
-            level *= float(special.ndtr(math.sqrt(-2 * math.log(level))))
+            level *= float(scipy.special.ndtr(math.sqrt(-2 * math.log(level))))
         return replace(self, alpha=level, share=1)
 
     def multiplier(self, randomised: float, dof: float = math.inf) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tightlift.stats.hypothesis_tests import sample_ratio_p_value
 from tightlift.stats.moments import Array
@@ -21,7 +21,7 @@ def log_evidence(counts: Array, shares: Array, prior: Array) -> float:
     """Lindon and Malek's Bayes factor of a Dirichlet prior against the planned shares."""
 
     def log_beta(values: Array) -> float:
-        return float(special.gammaln(values).sum() - special.gammaln(values.sum()))
+        return float(scipy.special.gammaln(values).sum() - scipy.special.gammaln(values.sum()))
 
     return log_beta(prior + counts) - log_beta(prior) - float(counts @ np.log(shares))
 
@@ -33,7 +33,7 @@ def sequential_ratio_p_value(counts: Sequence[float], weights: Sequence[float]) 
         return 0.0
     observed, shares = observed[planned > 0], planned[planned > 0] / planned.sum()
     evidence = [log_evidence(observed, shares, each * shares) for each in CONCENTRATIONS]
-    return float(np.exp(min(np.log(len(evidence)) - special.logsumexp(evidence), 0)))
+    return float(np.exp(min(np.log(len(evidence)) - scipy.special.logsumexp(evidence), 0)))
 
 
 def unlike_p_values(inside: Array, total: Array) -> Array:
@@ -44,16 +44,16 @@ def unlike_p_values(inside: Array, total: Array) -> Array:
 
     def log_likelihood(own: Array) -> Array:
         size = own.sum(axis=-1, keepdims=True)
-        return special.xlogy(own, own) + _xlogx(size - own) - special.xlogy(size, size)
+        return scipy.special.xlogy(own, own) + _xlogx(size - own) - scipy.special.xlogy(size, size)
 
     outside = np.maximum(total - inside, 0)
     statistic = 2 * (log_likelihood(inside) + log_likelihood(outside) - log_likelihood(total))
     tests = len(total) if len(total) > 2 else 1
-    return np.minimum(special.chdtrc(1, np.maximum(statistic.max(axis=-1), 0)) * tests, 1)
+    return np.minimum(scipy.special.chdtrc(1, np.maximum(statistic.max(axis=-1), 0)) * tests, 1)
 
 
 def _xlogx(values: Array) -> Array:
-    return special.xlogy(np.maximum(values, 0), np.maximum(values, 0))
+    return scipy.special.xlogy(np.maximum(values, 0), np.maximum(values, 0))
 
 
 def oddest_days(table: Array) -> tuple[float, range]:
