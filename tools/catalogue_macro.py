@@ -15,6 +15,7 @@ from tightlift.catalogue.methods import METHODS, REQUIREMENTS
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.fitting.units import BUCKETS
 from tightlift.revision import revision
+from tightlift.stats.cross_validation import FEWEST_TO_CROSS_VALIDATE
 from tightlift.stats.sample import FOLDS
 
 HEADING = "{#- `make generate` writes this from src/tightlift/catalogue/. Edit that, and not this. -#}\n"
@@ -32,6 +33,7 @@ def catalogue() -> dict[str, Any]:
         "revision": revision(),
         "format_version": layout.FORMAT_VERSION,
         "folds": FOLDS,
+        "fewest_to_cross_validate": FEWEST_TO_CROSS_VALIDATE,
         "buckets": BUCKETS,
         "aa_buckets": layout.AA_BUCKETS,
         "aa_segment": layout.AA_SEGMENT,

@@ -2,9 +2,10 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "53eda9933f7f",
+        "revision": "523dac568f29",
         "format_version": 2,
         "folds": 5,
+        "fewest_to_cross_validate": 10,
         "buckets": 1000,
         "aa_buckets": 100,
         "aa_segment": "(bucket)",

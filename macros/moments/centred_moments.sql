@@ -2,6 +2,9 @@
 {% macro centred_moments(settings) %}
     {% set clustered, radix = settings.assignments.cluster is not none, tightlift.pair_slot(1, 0) %}
     {% set keys = ['experiment_id', 'look', 'population', 'segment', 'segment_value', 'period', 'variant', 'fold'] %}
+    {% set of_part %}
+        (select * from {{ ref('int_tightlift__sums') }} where part = {{ tightlift.each_part() }})
+    {% endset %}
     with
         {#- Place 0 is the constant 1, so (0, 0) is the count and (0, p) is the sum of feature p. #}
         sums as (
@@ -10,8 +13,7 @@
                 amount,
                 cast(floor(slot / {{ radix }}.0) as integer) as place,
                 cast(mod(slot, {{ radix }}) as integer) as other_place
-            from {{ ref('int_tightlift__sums') }}
-            where part = {{ tightlift.each_part() }}
+            from {{ tightlift._without_unused_folds(of_part, keys) if settings.needs_folds else of_part }} as of_part
         ),
 
         features as (
@@ -83,4 +85,30 @@
     select {{ tightlift.stored_row('origin', 'shift', ['feature']) }}
     from features
     where has_origin
+{% endmacro %}
+
+
+{#- An arm with too few units to cross-validate never needs its folds, so their sums are added up and stored once. -#}
+{% macro _without_unused_folds(sums, keys) %}
+    {% set catalogue, of_arm = tightlift._catalogue(), keys | reject('in', ['period', 'fold']) | list %}
+    {% set small_arms %}
+        (
+            select {{ of_arm | join(', ') }} from {{ sums }} as counts
+            where slot = 0 and segment != {{ tightlift.text_literal(catalogue.aa_segment) }}
+            group by {{ of_arm | join(', ') }}
+            having sum(amount) < {{ catalogue.fewest_to_cross_validate }}
+        ) as small_arms on {{ tightlift.same('by_fold', 'small_arms', of_arm) }}
+    {% endset %}
+    {% set kept = 'by_fold.slot' ~ tightlift.also(of_arm + ['period'], 'by_fold') %}
+    (
+        select {{ kept }}, by_fold.fold, by_fold.amount
+        from {{ sums }} as by_fold
+        left join {{ small_arms }}
+        where small_arms.look is null
+        union all
+        select {{ kept }}, 0 as fold, sum(by_fold.amount) as amount
+        from {{ sums }} as by_fold
+        inner join {{ small_arms }}
+        group by {{ kept }}
+    )
 {% endmacro %}

@@ -35,7 +35,7 @@ models:
         config: {meta: {key: true, required: true}}
       - name: fold
         data_type: bigint
-        description: The cross-validation fold from 1 to 5, the A/A bucket from 1 to 100, or 0 for all.
+        description: The cross-validation fold from 1 to 5, the A/A bucket from 1 to 100, or 0 for all. An arm of under 10 has no folds.
         config: {meta: {key: true, required: true, at_least: 0, at_most: 100}}
       - name: statistic
         data_type: text

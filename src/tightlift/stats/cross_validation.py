@@ -18,6 +18,8 @@ from tightlift.stats.sample import Arm
 
 # With fewer units than this for each slope, the slopes' own noise makes intervals too narrow.
 UNITS_PER_SLOPE = 10
+# SQL stores no folds for an arm that is smaller than this.
+FEWEST_TO_CROSS_VALIDATE = UNITS_PER_SLOPE
 
 
 class Splits:
@@ -79,7 +81,7 @@ def tune(batch: Batch, arm: str, make_path: PathMaker) -> Tuned:
     if not sample.covariates:
         raise Unavailable("there are no covariates")
     sample.require_pairs(sample.covariate_index, batch.parts)
-    if len(sample.arms[arm].folds) < 2 or sample.arms[arm].total.count < UNITS_PER_SLOPE:
+    if len(sample.arms[arm].folds) < 2 or sample.arms[arm].total.count < FEWEST_TO_CROSS_VALIDATE:
         raise Unavailable(f"there are too few {sample.noun} to cross-validate")
     splits = sample.shared((Splits, arm), lambda: Splits(sample.arms[arm], sample.covariate_index))
     return _best(batch, splits, linearised(batch, arm), make_path)
