@@ -5,9 +5,9 @@
 {% macro cuts(settings, units, with_buckets=false) %}
     {% set catalogue = tightlift._catalogue() %}
     {% set segments, everyone = settings.assignments.segments, tightlift.text_literal('(all)') %}
-    {% set fold = 'mod(' ~ units ~ '.bucket, ' ~ catalogue.folds ~ ') + 1' if settings.needs_folds else '0' %}
+    {% set fold = tightlift.fold_of(settings, units) %}
     {% if not segments and not with_buckets %}
-        {{ return({'join': '', 'segment': everyone, 'segment_value': everyone, 'fold': 'cast(' ~ fold ~ ' as integer)'}) }}
+        {{ return({'join': '', 'segment': everyone, 'segment_value': everyone, 'fold': fold}) }}
     {% endif %}
 
     {% set numbers, values = [], [] %}
@@ -37,6 +37,12 @@
         'join': join,
         'segment': 'cuts.label_name',
         'segment_value': 'case cuts.label_number when 0 then ' ~ everyone ~ ' ' ~ values | join(' ') ~ ' else ' ~ everyone ~ ' end',
-        'fold': 'case when cuts.label_number < 0 then mod(' ~ units ~ '.bucket, ' ~ catalogue.aa_buckets ~ ') + 1 else ' ~ fold ~ ' end' if with_buckets else 'cast(' ~ fold ~ ' as integer)',
+        'fold': 'case when cuts.label_number < 0 then mod(' ~ units ~ '.bucket, ' ~ catalogue.aa_buckets ~ ') + 1 else ' ~ fold ~ ' end' if with_buckets else fold,
     }) }}
+{% endmacro %}
+
+
+{% macro fold_of(settings, units) %}
+    {% set fold = 'mod(' ~ units ~ '.bucket, ' ~ tightlift._catalogue().folds ~ ') + 1' if settings.needs_folds else '0' %}
+    {{ return('cast(' ~ fold ~ ' as integer)') }}
 {% endmacro %}

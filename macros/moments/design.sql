@@ -1,5 +1,5 @@
 {#- The units' values with a column z<place> for each of `places`: a feature minus its shift, or an indicator. -#}
-{% macro design(settings, unit_values, places) %}
+{% macro design(settings, unit_values, places, only_shifted_looks=false) %}
     {% set features, starts = settings.features.values() | list, tightlift.feature_places(settings) %}
     {% set per_dimension, shifts, columns, dimensions = settings.limits.dimension_levels, [], [], [] %}
     {% for place in places if place < starts.size %}
@@ -27,7 +27,7 @@
         (
             select experiment_id, look {{ tightlift.also(shifts) }}
             from {{ tightlift.shifts() }} as given
-            group by experiment_id, look
+            group by experiment_id, look {{ 'having max(abs(shift)) > 0' if only_shifted_looks }}
         ) as shifts
         on {{ tightlift.same('unit_values', 'shifts', ['experiment_id', 'look']) }}
     {%- for number in dimensions | unique %}
@@ -43,11 +43,9 @@
 {#- A gap in an outcome is a zero, or leaves the unit out. A gap in a covariate is filled with its mean. -#}
 {% macro _shifted(feature) %}
     {% set value, shift = 'unit_values.' ~ feature.alias, 'shifts.s' ~ feature.place %}
-    {% if feature.from_events or (feature.role == 'outcome' and feature.metric.leaves_units_out) %}
-        {{ return(value ~ ' - ' ~ shift) }}
-    {% elif tightlift.is_zero_filled(feature) %} {{ return('coalesce(' ~ value ~ ', 0) - ' ~ shift) }}
-    {% endif %}
-    {{ return('coalesce(' ~ value ~ ' - ' ~ shift ~ ', 0)') }}
+    {% if tightlift.is_mean_filled(feature) %} {{ return('coalesce(' ~ value ~ ' - ' ~ shift ~ ', 0)') }} {% endif %}
+    {% set has_gaps_to_fill = tightlift.is_zero_filled(feature) and not feature.from_events %}
+    {{ return(('coalesce(' ~ value ~ ', 0)' if has_gaps_to_fill else value) ~ ' - ' ~ shift) }}
 {% endmacro %}
 
 

@@ -21,6 +21,11 @@
 {% endmacro %}
 
 
+{% macro is_mean_filled(feature) %}
+    {{ return(not feature.from_events and feature.role not in ['outcome', 'trigger']) }}
+{% endmacro %}
+
+
 {#- The places of the missing-value and level indicators that some due look has. -#}
 {% macro indicator_places(settings) %}
     {% set shifts, places = tightlift.shifts(), tightlift.feature_places(settings) %}

@@ -1,12 +1,12 @@
 {#-
-    For each population, the pairs of features that the chosen methods need. `shared` features are
-    paired with every one of `places`; `pairs` lists the few others. On DuckDB, a plan with so many products that BLAS
-    multiplies them quicker than SQL does `is_streamed`.
+    For each population, the pairs of features that the chosen methods need. `shared` features, among them the
+    `indicators`, are paired with every one of `places`; `pairs` lists the few others. On DuckDB, a plan with so many
+    products that BLAS multiplies them quicker than SQL does `is_streamed`.
 -#}
-{% macro moment_plans(settings) %}
+{% macro moment_plans(settings, indicators) %}
     {% set features = settings.features %}
     {% set covariates = features.values() | selectattr('role', 'eq', 'covariate') | map(attribute='place') | list %}
-    {% set shared = (covariates if settings.needs_regression else []) + tightlift.indicator_places(settings) %}
+    {% set shared = (covariates if settings.needs_regression else []) + indicators %}
     {% set roles = ['trigger', 'probability'] + (['prediction'] if settings.in_experiment else []) %}
     {% do shared.extend(features.values() | selectattr('role', 'in', roles) | map(attribute='place')) %}
     {% do shared.extend(tightlift.in_experiment_features(settings) | map(attribute='place')) %}

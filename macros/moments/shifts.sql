@@ -1,8 +1,9 @@
 {#-
     Each look's features with their places and shifts, from the profile that int_tightlift__tallies already holds.
     Products are taken of values minus the shift, which is the mean over all arms, so that they keep their digits.
+    Where the first pass took products too, a look that has headroom in every feature and arm has no shifts.
 -#}
-{% macro shift_rows(settings) %}
+{% macro shift_rows(settings, is_one_pass) %}
     {% set places = tightlift.feature_places(settings) %}
     with
         declared as (
@@ -23,10 +24,11 @@
                 profile.feature,
                 sizes.units,
                 coalesce(sum(case when profile.statistic = 'total' then profile.value end), 0) as total,
-                coalesce(sum(case when profile.statistic = 'known' then profile.value end), sizes.units) as known
+                coalesce(sum(case when profile.statistic = 'known' then profile.value end), sizes.units) as known,
+                min(case when profile.statistic = 'headroom' then profile.value end) as headroom
             from {{ this }} as profile
             inner join sizes on {{ tightlift.same('profile', 'sizes', ['experiment_id', 'look']) }}
-            where profile.statistic in ('total', 'known')
+            where profile.statistic in ('total', 'known', 'headroom')
             group by profile.experiment_id, profile.look, profile.feature, sizes.units
         ),
 
@@ -45,7 +47,9 @@
         ),
 
         features as (
-            select experiment_id, look, place, feature, total / divisor as shift
+            {%- set is_shifted = 'min(headroom) over (partition by experiment_id, look) < 0' if is_one_pass else '1 = 1' %}
+            select
+                experiment_id, look, place, feature, case when {{ is_shifted }} then total / divisor else 0 end as shift
             from measured
             {%- if settings.needs_regression %}
                 union all

@@ -31,16 +31,10 @@
 {% macro sums_of_products(grouped, plan) %}
     {% set keys = tightlift._catalogue().group_keys %}
     {% set is_wide = plan.shared | length * plan.places | length > 4 * tightlift.most_aggregates() %}
-    {% set aggregates, pairs = {0: 'count(*)'}, plan.pairs | list %}
-    {% for place in plan.places %}
-        {% do aggregates.update({place: 'sum(z' ~ place ~ ')'}) %}
-        {% for other in plan.shared if not is_wide %}
-            {% do pairs.append((place, other) if place <= other else (other, place)) %}
-        {% endfor %}
-    {% endfor %}
-    {% set radix = tightlift.pair_slot(1, 0) %}
-    {% for one, other in pairs %}
-        {% do aggregates.update({one * radix + other: 'sum(z' ~ one ~ ' * z' ~ other ~ ')'}) %}
+    {% set aggregates = {0: 'count(*)'} %}
+    {% for place in plan.places %} {% do aggregates.update({place: 'sum(z' ~ place ~ ')'}) %} {% endfor %}
+    {% for slot, (one, other) in tightlift.pairs_by_slot(plan.pairs, plan.places, [] if is_wide else plan.shared).items() %}
+        {% do aggregates.update({slot: 'sum(z' ~ one ~ ' * z' ~ other ~ ')'}) %}
     {% endfor %}
 
     {{ tightlift.long_aggregates(grouped, keys, aggregates) }}
@@ -70,6 +64,19 @@
         amount
     from ({{ tightlift.long_aggregates(half_long, keys + ['factor_place'], aggregates) }}) as block
     where factor_place <= block.slot or factor_place not in ({{ plan.shared | join(', ') }})
+{% endmacro %}
+
+
+{#- The listed `pairs`, and each of `places` with each of `shared`, the lower place first. -#}
+{% macro pairs_by_slot(pairs, places, shared) %}
+    {% set radix, every, found = tightlift.pair_slot(1, 0), pairs | list, {} %}
+    {% for place in places %}
+        {% for other in shared %}
+            {% do every.append((place, other) if place <= other else (other, place)) %}
+        {% endfor %}
+    {% endfor %}
+    {% for one, other in every %} {% do found.update({one * radix + other: (one, other)}) %} {% endfor %}
+    {{ return(found) }}
 {% endmacro %}
 
 

@@ -4,7 +4,8 @@
 {% set units, looks = tightlift.units(settings), tightlift.looks(settings) %}
 {{ tightlift.materialize_as('tightlift_steps') }}
 
-{{ tightlift.profile_rows(settings) }}
+{% set plan = tightlift.one_pass_plan(settings) %}
+{{ tightlift.profile_rows(settings, plan) }}
 {{ tightlift.next_query() }}
 
 with by_day as (
@@ -110,7 +111,7 @@ group by experiment_id, look, period, variant
 {% endif %}
 {{ tightlift.next_query() }}
 
-{{ tightlift.shift_rows(settings) }}
+{{ tightlift.shift_rows(settings, plan is not none) }}
 
 -- The stamp comes last, so that a table which a killed run left unfinished has none.
 union all

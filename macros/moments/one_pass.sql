@@ -1,0 +1,93 @@
+{#-
+    The plan whose products are summed in the first pass over the units, about zero, or none. Zero is near enough to
+    most means, and only a look in which it is not gets a second pass.
+
+    Fits, clusters, labels and further populations need something from the first pass, and so does a regression on
+    columns, whose gaps get indicators. Where there are many products, a pass that may be wasted costs too much.
+-#}
+{% macro one_pass_plan(settings) %}
+    {% set columns = settings.features.values() | selectattr('role', 'eq', 'covariate') | rejectattr('from_events') | list %}
+    {% if settings.needs_fits or settings.assignments.cluster or settings.labels or settings.aa_tests is not none
+        or settings.populations | length > 1 or (settings.needs_regression and columns) %}
+        {{ return(none) }}
+    {% endif %}
+    {% set plan = tightlift.moment_plans(settings, indicators=[])[0] %}
+    {#- A feature has up to seven measures in the profile, its sum among them. -#}
+    {% set aggregates = 7 * settings.features | length + plan.pairs | length + plan.shared | length * plan.places | length %}
+    {{ return(plan if not plan.is_streamed and aggregates <= tightlift.most_aggregates() else none) }}
+{% endmacro %}
+
+
+{#- The aggregates that sums_of_products would compute with no shift, by slot, from the features' own columns. -#}
+{% macro products_about_zero(settings, plan) %}
+    {% set features, aggregates = settings.features.values() | list, {0: 'count(*)'} %}
+    {% for place in plan.places %}
+        {% do aggregates.update({place: tightlift._sum_once_filled(features[place - 1])}) %}
+    {% endfor %}
+    {% for slot, (one, other) in tightlift.pairs_by_slot(plan.pairs, plan.places, plan.shared).items() %}
+        {% do aggregates.update({slot: tightlift._sum_once_filled(features[one - 1], features[other - 1])}) %}
+    {% endfor %}
+    {{ return(aggregates) }}
+{% endmacro %}
+
+
+{#-
+    The sum of a feature, or of the product of two, as if each gap that stands for the look's mean held that mean. It
+    is not known until the pass is over, so the rows with gaps are summed apart, and multiplied by it afterwards.
+-#}
+{% macro _sum_once_filled(one, other=none) %}
+    {% set factors = [one, other] if other else [one] %}
+    {% set terms, means = ['sum(' ~ factors | map(attribute='alias') | join(' * ') ~ ')'], [] %}
+    {% for feature in factors if tightlift.is_mean_filled(feature) %}
+        {% set total, known = 'sum(sum(' ~ feature.alias ~ '))', 'sum(count(' ~ feature.alias ~ '))' %}
+        {% set of_look = ' over (partition by experiment_id, look)' %}
+        {% do means.append(total ~ of_look ~ ' / nullif(' ~ known ~ of_look ~ ', 0)') %}
+        {% if other and one.place != other.place %}
+            {% set partner = other if feature.place == one.place else one %}
+            {% do terms.append(means[-1] ~ ' * sum(case when ' ~ feature.alias ~ ' is null then ' ~ partner.alias ~ ' end)') %}
+        {% endif %}
+    {% endfor %}
+    {% if means | length == factors | length %}
+        {% set either = one.alias if not other or one.place == other.place else 'coalesce(' ~ one.alias ~ ', ' ~ other.alias ~ ')' %}
+        {% do terms.append('(' ~ means | join(') * (') ~ ') * (count(*) - count(' ~ either ~ '))') %}
+    {% endif %}
+    {{ return('coalesce(' ~ terms | join(', 0) + coalesce(') ~ ', 0)') }}
+{% endmacro %}
+
+
+{#-
+    An aggregate that is negative if the mean is over ten standard deviations from zero, where sums about zero would lose
+    more than two digits. Sums of ones and zeros are exact, so those may be a hundred away. A gap that is filled with
+    the mean adds no spread, and a group with nothing but such gaps has none.
+-#}
+{% macro headroom(feature) %}
+    {% set x = feature.alias %}
+    {% set most = 100 if feature.from_events and tightlift._type_of(feature.metric).is_yes_or_no else 10 %}
+    {% set is_mean_filled = tightlift.is_mean_filled(feature) %}
+    {% set mean = '(sum(' ~ x ~ ') / nullif(count(' ~ (x if is_mean_filled else '*') ~ '), 0))' %}
+    {% set spread = 'sum(' ~ x ~ ' * ' ~ x ~ ') - ' ~ mean ~ ' * sum(' ~ x ~ ')' %}
+    {% set room = spread ~ ' - count(*) * ' ~ mean ~ ' * ' ~ mean ~ ' / ' ~ most ** 2 %}
+    {{ return('coalesce(' ~ room ~ ', ' ~ (-1 if is_mean_filled else 0) ~ ')') }}
+{% endmacro %}
+
+
+{#- The first pass's sums for the looks that need no shift, as one of the populations that sums_query takes. -#}
+{% macro sums_of_first_pass(settings) %}
+    {% set rows %}
+        select summed.*
+        from {{ ref('int_tightlift__tallies') }} as summed
+        inner join (
+            select experiment_id, look from {{ tightlift.shifts() }} as given
+            group by experiment_id, look having max(abs(shift)) = 0
+        ) as unshifted on {{ tightlift.same('summed', 'unshifted', ['experiment_id', 'look']) }}
+        inner join {{ tightlift.looks(settings) }} as looks on {{ tightlift.same('summed', 'looks', ['experiment_id', 'look']) }}
+        where summed.statistic = 'product' and looks.part = {{ tightlift.each_part() }}
+    {% endset %}
+    {% set products %}
+        select
+            experiment_id, look, cast(period as integer) as period, segment, segment_value, variant,
+            cast(fold as integer) as fold, place as slot, value as amount
+        from first_pass
+    {% endset %}
+    {{ return({'name': '(all)', 'alias': 'first_pass', 'rows': rows, 'products': products}) }}
+{% endmacro %}

@@ -1,0 +1,99 @@
+"""Moments from one pass over the units are those of the rows, and a look that would lose digits gets a second pass."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.harness.project import raw
+
+COLUMNS = {"value:y": "y", "value:n": "n", "covariate:y_before": "y_before", "covariate:n_before": "n_before"}
+SETTINGS = {
+    "assignments": raw("units") | {"unit": "id", "experiment": "experiment", "variant": "arm"},
+    "metrics": {
+        "y": {"value": "y", "pre": "y_before"},
+        "n": {"value": "n", "pre": "n_before"},
+        "ratio": {"type": "ratio", "numerator": "y", "denominator": "n"},
+    },
+    "methods": ["difference", "cuped"],
+}
+UNITS = 600
+
+
+def cases():
+    random, number = np.random.default_rng(4), np.arange(UNITS)
+    past = random.normal(5, 2, UNITS)
+    plain = pd.DataFrame({"y_before": past, "y": past + random.normal(size=UNITS), "n": random.poisson(3, UNITS)})
+    plain = plain.assign(n_before=plain.n + random.random(UNITS), id=number, arm=np.where(number % 3, "control", "b"))
+    gaps = plain.assign(y_before=plain.y_before.where(number % 4 > 0), n_before=plain.n_before.where(number % 5 > 0))
+    near = {
+        "plain": plain,
+        "gaps": gaps.assign(y=plain.y.where(number % 7 > 0)),
+        "no_outcome": plain.assign(y=np.nan),
+        "heavy_tail": plain.assign(y=np.exp(4 * random.normal(size=UNITS))),
+        "nearly_too_far": gaps.assign(y=8 + random.normal(size=UNITS)),
+    }
+    far = {
+        "large_metric": gaps.assign(y=plain.y + 1e9),
+        "large_covariate": gaps.assign(y_before=gaps.y_before + 1e9),
+        "one_tight_arm": plain.assign(y=1000 + np.where(plain.arm == "b", 300, 1e-4) * (past - past[::3].mean())),
+        "gaps_fill_an_arm": gaps.assign(y_before=gaps.y_before.where(plain.arm == "b")),
+        "mostly_gaps": plain.assign(y_before=(100 + 20 * (number % 2)) * np.where(number < 6, 1, np.nan)),
+        "no_past": plain.assign(y_before=np.nan),
+        "constant": plain.assign(y=0.1),
+    }
+    return near, far
+
+
+NEAR, FAR = cases()
+
+
+@pytest.fixture(scope="module")
+def project(new_project):
+    units = pd.concat([rows.assign(experiment=name) for name, rows in (NEAR | FAR).items()], ignore_index=True)
+    return new_project(SETTINGS, {"units": units})
+
+
+@pytest.fixture(scope="module")
+def built(project):
+    tables = project.build("--select", "+tightlift__moments").tables(["moments"])
+    return tables, set(project.read("int_tightlift__tallies", "statistic = 'shift' and value != 0").experiment_id)
+
+
+@pytest.mark.engine
+def test_only_looks_that_are_far_from_zero_are_read_again(built):
+    assert built[1] == FAR.keys()
+
+
+@pytest.mark.engine
+@pytest.mark.parametrize("case", NEAR | FAR)
+def test_the_moments_are_those_of_the_filled_rows(built, case):
+    rows = (NEAR | FAR)[case]
+    rows = rows.fillna(rows[["y_before", "n_before"]].mean()).fillna(0)
+    # A double holds a mean of 1e9 only to 1e-7, so the value that fills a gap differs by that much.
+    exact_to = 1e-7 if case == "large_covariate" else 1e-11
+    for arm, own in rows.groupby("arm"):
+        stored = built[0].rows("moments", case, variant=arm)
+        centred = own[list(COLUMNS.values())] - own[list(COLUMNS.values())].iloc[0]
+        expected = centred.cov() * (len(own) - 1)
+        assert list(stored[stored.statistic == "count"].value) == [len(own)]
+        means = stored[stored.statistic == "mean"].set_index("feature").value.rename(COLUMNS)
+        assert means.to_dict() == pytest.approx(own[list(COLUMNS.values())].mean().to_dict(), rel=1e-12)
+        comoments = stored[stored.statistic == "comoment"]
+        assert len(comoments) == 10
+        for one, other, value in zip(*(comoments[key] for key in ("feature", "other_feature", "value")), strict=True):
+            one, other = COLUMNS[one], COLUMNS[other]
+            scale = np.sqrt(expected[one][one] * expected[other][other])
+            assert value == pytest.approx(expected[one][other], abs=exact_to * max(scale, 1e-9)), (arm, one, other)
+
+
+def test_with_no_such_look_one_statement_reads_the_metrics(project, built):
+    def readers():
+        compiled = project.folder / "target/compiled/tightlift/models/intermediate/moments"
+        return [
+            name for name in ("tallies", "sums") if "y_before" in (compiled / f"int_tightlift__{name}.sql").read_text()
+        ]
+
+    assert readers() == ["tallies", "sums"]
+    near = SETTINGS["assignments"] | {"where": f"experiment in {tuple(NEAR)}"}
+    project.build("--select", "+int_tightlift__sums", assignments=near)
+    assert readers() == ["tallies"]
