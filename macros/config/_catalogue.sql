@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "523dac568f29",
+        "revision": "88a097d04690",
         "format_version": 2,
         "folds": 5,
         "fewest_to_cross_validate": 10,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass
 from importlib.util import find_spec
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from tightlift.stats.moments import Array
 from tightlift.tables.threads import blas_on_one_thread
 
 KEYS = ", ".join(GROUP_KEYS)
-NUMBERS_PER_BATCH = 4_000_000
+NUMBERS_PER_BATCH = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -74,20 +75,34 @@ def _stream(session: Any, plan: _Plan) -> Any:
     keys: dict[int, Any] = {}
     totals: dict[int, Array] = {}
     for batch in batches:
-        groups = batch["group_hash"].to_numpy()
-        order = np.argsort(groups, kind="stable")
+        encoded = batch["group_hash"].dictionary_encode()
+        found, groups = encoded.dictionary.to_pylist(), np.from_dlpack(encoded.indices)
+        # numpy sorts the narrowest integers in linear time.
+        order = np.argsort(groups.astype(np.min_scalar_type(len(found))), kind="stable")
         block = np.empty((len(products.places), len(groups)))
         block[0] = 1
         for row, column in enumerate(batch.columns[2:], 1):
             # A feature that the experiment skips is NULL throughout; its sums are never read.
             values = column.fill_null(0) if column.null_count else column
-            np.take(values.to_numpy(), order, out=block[row], mode="clip")
-        found, starts = np.unique(groups[order], return_index=True)
-        for group, start, end in zip(found.tolist(), starts, [*starts[1:], len(groups)], strict=True):
+            np.take(np.from_dlpack(values), order, out=block[row], mode="clip")
+        for group, (start, end) in zip(found, pairwise([0, *np.bincount(groups).cumsum()]), strict=True):
             if group not in keys:
-                keys[group] = batch["keys"][order[start]].as_py()
+                # Concatenating copies the one row, so that the rest of its batch can be freed.
+                keys[group] = pa.concat_arrays([batch["keys"].slice(order[start], 1)])
             totals[group] = totals.get(group, 0) + products.of(block[:, start:end])
 
-    table = pa.Table.from_struct_array(pa.array(list(keys.values()), batches.schema.field("keys").type))
-    table = table.append_column("slots", pa.array([products.slots] * len(keys), pa.list_(pa.int32())))
-    return table.append_column("amounts", pa.array(list(totals.values()), pa.list_(pa.float64())))
+    no_keys = pa.nulls(0, batches.schema.field("keys").type)
+    table = pa.Table.from_struct_array(pa.concat_arrays([no_keys, *keys.values()]))
+    table = table.append_column("slots", _as_lists(np.tile(products.slots, (len(keys), 1))))
+    return table.append_column("amounts", _as_lists(np.reshape(list(totals.values()), (-1, len(products.slots)))))
+
+
+def _as_lists(rows: Any) -> Any:
+    """An Arrow list for each row of a matrix. Arrow's usual conversions would import pandas, which is slow."""
+    import pyarrow as pa
+
+    offsets, numbers = (
+        pa.Array.from_buffers(pa.from_numpy_dtype(each.dtype), each.size, [None, pa.py_buffer(each)])
+        for each in (np.arange(len(rows) + 1, dtype=np.int32) * rows.shape[1], rows)
+    )
+    return pa.ListArray.from_arrays(offsets, numbers)
