@@ -1,5 +1,5 @@
 {#- The units' values with a column z<place> for each of `places`: a feature minus its shift, or an indicator. -#}
-{% macro design(settings, unit_values, places, only_shifted_looks=false) %}
+{% macro design(settings, unit_values, places) %}
     {% set features, starts = settings.features.values() | list, tightlift.feature_places(settings) %}
     {% set per_dimension, shifts, columns, dimensions = settings.limits.dimension_levels, [], [], [] %}
     {% for place in places if place < starts.size %}
@@ -27,7 +27,7 @@
         (
             select experiment_id, look {{ tightlift.also(shifts) }}
             from {{ tightlift.shifts() }} as given
-            group by experiment_id, look {{ 'having max(abs(shift)) > 0' if only_shifted_looks }}
+            group by experiment_id, look
         ) as shifts
         on {{ tightlift.same('unit_values', 'shifts', ['experiment_id', 'look']) }}
     {%- for number in dimensions | unique %}

@@ -1,9 +1,9 @@
 {#- A population's randomised rows, once for each cut, with the keys to group them by. Clusters are summed first. -#}
-{% macro grouped_rows(settings, plan, unit_values, only_shifted_looks) %}
+{% macro grouped_rows(settings, plan, unit_values) %}
     {% set present = [] %}
     {% for name in plan.population.present %} {% do present.append(settings.features[name].place) %} {% endfor %}
     {% set design = ref('int_tightlift__design') if settings.needs_fits
-        else '(' ~ tightlift.design(settings, unit_values, (plan.places + present) | unique, only_shifted_looks) ~ ')' %}
+        else '(' ~ tightlift.design(settings, unit_values, (plan.places + present) | unique) ~ ')' %}
     {% set cut = tightlift.cuts(settings, 'design', with_buckets=settings.aa_tests is not none) %}
     {% set columns = [] %}
     {% for place in plan.places %}

@@ -76,10 +76,7 @@
     {% set rows %}
         select summed.*
         from {{ ref('int_tightlift__tallies') }} as summed
-        inner join (
-            select experiment_id, look from {{ tightlift.shifts() }} as given
-            group by experiment_id, look having max(abs(shift)) = 0
-        ) as unshifted on {{ tightlift.same('summed', 'unshifted', ['experiment_id', 'look']) }}
+        inner join {{ tightlift._looks_with_shifts('= 0') }} as near on {{ tightlift.same('summed', 'near', ['experiment_id', 'look']) }}
         inner join {{ tightlift.looks(settings) }} as looks on {{ tightlift.same('summed', 'looks', ['experiment_id', 'look']) }}
         where summed.statistic = 'product' and looks.part = {{ tightlift.each_part() }}
     {% endset %}
@@ -90,4 +87,32 @@
         from first_pass
     {% endset %}
     {{ return({'name': '(all)', 'alias': 'first_pass', 'rows': rows, 'products': products}) }}
+{% endmacro %}
+
+
+{#- The units' values at the other looks, as they follow FROM, or none if there is no such look. -#}
+{% macro values_to_read_again(settings) %}
+    {% set far = tightlift._looks_with_shifts('> 0') %}
+    {% set looks = run_query('select distinct look from ' ~ far ~ ' as far').columns[0].values() if tightlift.is_building() else [0] %}
+    {% if not looks %} {{ return(none) }} {% endif %}
+    {#- They are usually an experiment's first few, and only constants let an engine skip the rest of a back-fill. -#}
+    {% set sql %}
+        (
+            select given.*
+            from {{ tightlift.unit_values(settings) }} as given
+            inner join {{ far }} as far on {{ tightlift.same('given', 'far', ['experiment_id', 'look']) }}
+            where given.look in ({{ looks | map('int') | sort | join(', ') }})
+        )
+    {% endset %}
+    {{ return(sql) }}
+{% endmacro %}
+
+
+{% macro _looks_with_shifts(comparison) %}
+    (
+        select experiment_id, look
+        from {{ tightlift.shifts() }} as given
+        group by experiment_id, look
+        having max(abs(shift)) {{ comparison }}
+    )
 {% endmacro %}

@@ -6,7 +6,8 @@
     For the sums it guesses far too many groups, and would sort every unit's row to find them.
 -#}
 {% macro postgres__before_model() %}
-    {% set no_sort = '; set local enable_sort = off' if model.name == 'int_tightlift__sums' else '' %}
+    {% set takes_sums = model.name in ['int_tightlift__tallies', 'int_tightlift__sums'] %}
+    {% set no_sort = '; set local enable_sort = off' if takes_sums else '' %}
     {{ return('set local jit = off; set local enable_nestloop = off' ~ no_sort) }}
 {% endmacro %}
 

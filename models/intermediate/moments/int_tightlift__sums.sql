@@ -3,15 +3,14 @@
 {% set settings, streamed = tightlift.settings(), [] %}
 {% set is_one_pass = tightlift.one_pass_plan(settings) is not none %}
 {% set in_sql = [tightlift.sums_of_first_pass(settings)] if is_one_pass else [] %}
-{% set reads_units = not is_one_pass or tightlift.may_have_rows(tightlift.shifts() ~ ' as shifts', 'shift != 0') %}
-{% set unit_values = tightlift.unit_values(settings) if reads_units %}
+{% set unit_values = tightlift.values_to_read_again(settings) if is_one_pass else tightlift.unit_values(settings) %}
 
-{% for plan in tightlift.moment_plans(settings, tightlift.indicator_places(settings)) if reads_units %}
+{% for plan in tightlift.moment_plans(settings, tightlift.indicator_places(settings)) if unit_values %}
     {% set alias = 'grouped' ~ loop.index %}
     {% set population = {
         'name': plan.population.name,
         'alias': alias,
-        'rows': tightlift.grouped_rows(settings, plan, unit_values, only_shifted_looks=is_one_pass),
+        'rows': tightlift.grouped_rows(settings, plan, unit_values),
         'products': tightlift.sums_of_products(alias, plan),
     } %}
     {% do streamed.append((plan, population)) if plan.is_streamed else in_sql.append(population) %}
