@@ -20,7 +20,9 @@ models:
   - name: int_tightlift__firsts
     description: The day on which each unit first had each distinct value, or reached each step of a funnel.
   - name: int_tightlift__totals
-    description: A row per unit and batch of looks, with its totals at each look in columns x1_0, x1_1 and so on.
+    description: >
+      A row per unit and batch of looks, with its totals at each look in columns x1_0, x1_1 and so on. A conversion has
+      one column, such as x2_from, with the first of those looks at which it had happened.
   - name: int_tightlift__kept_units
     description: Each unit's exposure and totals up to the last settled day. It holds unit ids.
   - name: int_tightlift__kept_firsts
@@ -34,7 +36,9 @@ models:
   - name: int_tightlift__sums
     description: Counts, sums and sums of products, for the pairs that the methods need.
   - name: int_tightlift__tallies
-    description: Each feature's total and shift, and the counts behind the diagnostics, in the stored layout.
+    description: >
+      Each feature's total and shift, and the counts behind the diagnostics, in the stored layout. Where one pass is
+      enough, it has the sums of products too.
   - name: int_tightlift__order_statistics
     description: Each quantile and the order statistics that bracket it.
   - name: int_tightlift__rank_sums

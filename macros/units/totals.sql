@@ -51,7 +51,7 @@
                     ) as from_day
                     {{ tightlift.also(carried + seen, 'given') }}
                     {%- for feature in summed %}
-                        , given.{{ tightlift.slot_columns(feature, due)[-1] }} as {{ feature.alias }}
+                        , {{ tightlift.total_at(feature, 'given', due[0].slots - 1, due) }} as {{ feature.alias }}
                     {%- endfor %}
                 from {{ this }} as given
                 inner join spans on given.experiment_number = spans.experiment_number
@@ -70,11 +70,7 @@
             {%- set first_seen = ['units.' ~ tightlift.seen_column(fact), fact.alias ~ '.first_day'] %}
             {%- do columns.update({tightlift.seen_column(fact): 'coalesce(' ~ first_seen | join(', ') ~ ')'}) %}
             {%- for feature in own %}
-                {%- set terms = ['coalesce(units.' ~ feature.alias ~ ', 0)'] %}
-                {%- for column in tightlift.slot_columns(feature, due) %}
-                    {%- do terms.append('coalesce(' ~ fact.alias ~ '.' ~ column ~ ', 0)') %}
-                    {%- do columns.update({column: tightlift._as_stored(settings, terms | join(' + '))}) %}
-                {%- endfor %}
+                {%- do columns.update(tightlift.accumulated(settings, feature, fact.alias, due)) %}
             {%- endfor %},
 
             {{ fact.alias }} as (
@@ -109,7 +105,7 @@
                                     then 1
                                 end
                             ) as {{ column }}
-                            {%- do columns.update({column: tightlift._as_stored(settings, 'coalesce(counted_firsts.' ~ column ~ ', 0)')}) %}
+                            {%- do columns.update({column: tightlift.as_stored(settings, 'coalesce(counted_firsts.' ~ column ~ ', 0)')}) %}
                         {%- endfor %}
                     {%- endfor %}
                 from {{ ref('int_tightlift__firsts') }} as firsts
@@ -129,10 +125,7 @@
 {% endmacro %}
 
 
-{#-
-    Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. A look's
-    column has only what that look adds to the one before, so that each event is added to one column of a feature.
--#}
+{#- Sums, counts, conversions and retention over one fact, for the units and events that meet `condition`. -#}
 {% macro _sums(settings, events, features, due, condition, units='started', reads_look_back=true) %}
     {% set events, units = tightlift.with_clocks(events, units) %}
     {% set amounts, columns, wanted, sums = {}, {}, [], [] %}
@@ -145,9 +138,7 @@
             {% set counts = tightlift.in_span(events, feature) ~ tightlift.not_yet_kept(feature, due | rejectattr('is_settled') | list) %}
             {% do wanted.append('case when ' ~ counts ~ ' then events.' ~ name ~ ' end as ' ~ feature.alias) %}
         {% endif %}
-        {% for column in tightlift.slot_columns(feature, due) %}
-            {% set of_look = 'case when slot ' ~ ('<= ' if loop.first else '= ') ~ loop.index0 ~ ' then ' ~ feature.alias ~ ' end' %}
-            {% set total = 'sum(' ~ (of_look if loop.length > 1 else 'spanned.' ~ feature.alias) ~ ')' %}
+        {% for column, total in tightlift.increments(feature, 'spanned', due).items() %}
             {% do sums.append((total if is_read else tightlift.double('null')) ~ ' as ' ~ column) %}
         {% endfor %}
     {% endfor %}
@@ -192,32 +183,6 @@
     {% endfor %}
     {% set is_kept = 'units.experiment_number in (' ~ numbers | join(', ') ~ ') and events.happened_day <= coalesce(units.kept_day, -1)' %}
     {{ return(' and not (' ~ is_kept ~ ')' if numbers else '') }}
-{% endmacro %}
-
-
-{#- A NULL takes no room, which lets a row hold more totals than the engine's limit while most of them are zero. -#}
-{% macro _as_stored(settings, total) %}
-    {% set is_too_wide = settings.features | length > tightlift.engine().widest_table %}
-    {{ return(tightlift.double('nullif(' ~ total ~ ', 0)' if is_too_wide else total)) }}
-{% endmacro %}
-
-
-{#- A feature's columns in int_tightlift__totals: one for each look of a batch, if it grows from look to look. -#}
-{% macro slot_columns(feature, due) %}
-    {% if not tightlift.grows_by_look(feature) %} {{ return([feature.alias]) }} {% endif %}
-    {% set columns = [] %}
-    {% for slot in range(due[0].slots if due else 1) %} {% do columns.append(feature.alias ~ '_' ~ slot) %} {% endfor %}
-    {{ return(columns) }}
-{% endmacro %}
-
-
-{% macro total_at(feature, table, slot, due) %}
-    {% set columns, cases = tightlift.slot_columns(feature, due), [] %}
-    {% for column in columns[:-1] %}
-        {% do cases.append('when ' ~ loop.index0 ~ ' then ' ~ table ~ '.' ~ column) %}
-    {% endfor %}
-    {% set last = table ~ '.' ~ columns[-1] %}
-    {{ return('case ' ~ slot ~ ' ' ~ cases | join(' ') ~ ' else ' ~ last ~ ' end' if cases else last) }}
 {% endmacro %}
 
 

@@ -9,11 +9,13 @@ from tests.harness.shop import DAY, START, as_of, between, end_of
 
 pytestmark = [pytest.mark.engine, pytest.mark.long, pytest.mark.slow_on_spark]
 
-WINDOWS = {"revenue": (0, 99), "early": (0, 1.5), "middle": (1, 3)}
+WINDOWS = {"revenue": (0, 99), "early": (0, 1.5), "middle": (1, 3), "orders": (0, 99), "converted": (1, 3)}
 METRICS = {
     "revenue": {"fact": "orders", "value": "amount"},
     "early": {"fact": "orders", "value": "amount", "window": {"end_day": 1.5}},
     "middle": {"fact": "orders", "value": "amount", "window": {"start_day": 1, "end_day": 3}},
+    "orders": {"fact": "orders", "type": "count"},
+    "converted": {"fact": "orders", "type": "conversion", "window": {"start_day": 1, "end_day": 3}},
 }
 # These windows open or close after every other has, so they alone decide when a unit may share.
 LATER_WINDOWS = {"opens_late": (7, 99), "closes_late": (0, 9)}
@@ -49,12 +51,12 @@ def sources():
     return {"exposures": exposures, "orders": orders.assign(amount=random.gamma(2, 10, size))}
 
 
-def mean_from_rows(tables, experiment, day, window):
+def mean_from_rows(tables, experiment, day, metric):
     units = tables["exposures"].query("experiment == @experiment and variant == 'control'")
     units = units[units.seen < end_of(day)]
     joined = units.merge(tables["orders"][tables["orders"].ordered < end_of(day)])
-    is_inside = ((joined.ordered - joined.seen) / DAY).between(*window, "left")
-    return joined.amount[is_inside].sum() / len(units)
+    inside = joined[((joined.ordered - joined.seen) / DAY).between(*(WINDOWS | LATER_WINDOWS)[metric], "left")]
+    return {"orders": len(inside), "converted": inside.id.nunique()}.get(metric, inside.amount.sum()) / len(units)
 
 
 def test_every_look_of_every_night_has_the_means_of_the_rows(new_project):
@@ -67,7 +69,6 @@ def test_every_look_of_every_night_has_the_means_of_the_rows(new_project):
         assert ("readers as" in totals) == (day != 17)
         assert set(daily.metric) == set(metrics) and daily.as_of.max() == as_of(day)
         expected = [
-            mean_from_rows(tables, row.experiment_id, int(row.as_of[-2:]), (WINDOWS | LATER_WINDOWS)[row.metric])
-            for row in daily.itertuples()
+            mean_from_rows(tables, row.experiment_id, int(row.as_of[-2:]), row.metric) for row in daily.itertuples()
         ]
         assert list(daily.mean_control) == pytest.approx(expected, rel=1e-9)
