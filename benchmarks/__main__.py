@@ -41,6 +41,13 @@ def effects(project, method):
     return results.loc[list(project.settings["metrics"])]
 
 
+def squares_of_p0(project):
+    own = project.read("tightlift__moments", "feature = 'covariate:p0' and coalesce(other_feature, feature) = feature")
+    counts = project.read("tightlift__moments", "statistic = 'count'").set_index(["variant", "fold"]).value
+    means = own[own.statistic == "mean"].set_index(["variant", "fold"]).value
+    return own[own.statistic == "comoment"].value.sum() + (counts * means**2).sum()
+
+
 def cuped():
     with fresh_project() as project:
         project.settings = unit_table(project, round(5e6 * SCALE), 20) | CUPED
@@ -67,8 +74,11 @@ def ridge():
                 seconds, gigabytes, answer = peer("scikit_learn", project, 20)
                 found = effects(project, "ridge")
                 assert (abs(found.effect - answer) < 0.01 * found.effect_se).all()
+                by_hand, _, answer = peer("by_fold", project, 20)
+                np.testing.assert_allclose(squares_of_p0(project), answer)
     what = f"The same data, ridge: all models (peak {peaks[1]} GB; {peaks[0]} GB at a tenth; engine limit 1 GB)"
     show(what, ours.models, f"scikit-learn (peak {gigabytes:.1f} GB)", seconds, 0.33)
+    show("Its floor: the sums by fold in one hand-written pass, without dbt", by_hand, "scikit-learn", seconds)
     show_floor(lambda project: unit_table(project, 1000, 20), "scikit-learn", seconds)
 
 
@@ -78,12 +88,7 @@ def wide():
         project.settings["assignments"]["unit"] = "id"
         ours = build(project)
         seconds, _, answer = peer("numpy_gram", project)
-        own = project.read(
-            "tightlift__moments", "feature = 'covariate:p0' and coalesce(other_feature, feature) = feature"
-        )
-        counts = project.read("tightlift__moments", "statistic = 'count'").set_index(["variant", "fold"]).value
-        means = own[own.statistic == "mean"].set_index(["variant", "fold"]).value
-        np.testing.assert_allclose(own[own.statistic == "comoment"].value.sum() + (counts * means**2).sum(), answer)
+        np.testing.assert_allclose(squares_of_p0(project), answer)
     what = f"1 million units, 140 covariates, 100 metrics: to moments (all models {ours.models:.1f} s)"
     show(what, ours.scans, "numpy X'X", seconds, 3)
 
@@ -137,6 +142,10 @@ def small_experiments(project, experiments, looks):
 def many():
     with fresh_project() as project:
         ours, found = small_experiments(project, 10, 40)
+        # With the kept estimates gone, a run estimates every look again but computes only the open ones.
+        project.engine.execute(f"drop table {project.schema}.int_tightlift__kept_estimates")
+        shutil.rmtree(project.folder / "target")
+        estimating = build_once(project, as_of=day(40), idle_days=40)
     with fresh_project() as project, on_the_release(project):
         released, answer = small_experiments(project, 10, 40)
     np.testing.assert_allclose(found, answer, rtol=1e-6, atol=1e-9)
@@ -144,6 +153,9 @@ def many():
     show(what, ours.processor, "the first release", released.processor, 0.25)
     with fresh_project() as project:
         one_look, _ = small_experiments(project, 10, 1)
+    show(
+        "The same, with the settled looks' moments already stored", estimating.processor, "the same", released.processor
+    )
     show("The same vars with one look", one_look.processor, "the same", released.processor)
 
 

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 
 import duckdb
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 
 def tea_tasting(connection, schema, metrics):
@@ -40,6 +41,21 @@ def scikit_learn(connection, schema, metrics):
         for arm in (~rows["treated"], rows["treated"])
     ]
     return list(means[1] - means[0])
+
+
+def by_fold(connection, schema, metrics):
+    """Ridge's sums for each arm and fold, after a search for repeated ids. Its answer is p0's sum of squares."""
+    connection.execute(f"select id from {schema}.units group by id having count(*) > 1").fetchall()
+    part = "(variant = 'b')::int * 5 + ('0x' || substr(md5(id::text), 1, 8))::bigint % 5"
+    rows, totals = connection.sql(f"select ({part})::tinyint, * exclude (id, variant) from {schema}.units"), [0] * 10
+    with threadpool_limits(1, "blas"):
+        for batch in rows.to_arrow_reader(50_000):
+            parts, *columns = map(np.from_dlpack, batch.columns)
+            order = np.argsort(parts, kind="stable")
+            block = np.array([column.take(order) for column in columns])
+            for number, own in enumerate(np.split(block, np.bincount(parts).cumsum()[:-1], axis=1)):
+                totals[number] += own[:metrics] @ own.T
+    return sum(totals)[0, 0]
 
 
 def numpy_gram(connection, schema):
