@@ -78,7 +78,12 @@ WIDE_WITHOUT_IDS = {
     "stream_moments": False,  # which only the DuckDB beneath the stand-in would do
     **dict.fromkeys(["facts", "identities", "in_experiment", "triggers", "aa_tests", "planning"]),
 }
-WIDE_MODELS = "tallies sums"
+ONE_PASS = WIDE_WITHOUT_IDS | {
+    "assignments": raw("exposures") | {"variant": "arm"},
+    "metrics": {"y": {"value": "Last Spend", "pre": "c0"}},
+    "methods": ["difference", "cuped"],
+}
+SUMMING_MODELS = "tallies sums"
 
 
 @pytest.fixture(scope="module")
@@ -122,8 +127,14 @@ def test_with_clusters(project, dialect):
     assert faults_by_node(compiled, dialect) == {}
 
 
+def test_with_one_pass(project, dialect):
+    compiled = project.compiled(dialect, *only(SUMMING_MODELS), **ONE_PASS)
+    assert "first_pass" in compiled["int_tightlift__sums"]
+    assert faults_by_node(compiled, dialect) == {}
+
+
 def test_with_many_covariates_and_no_unit_id(project, dialect):
-    compiled = project.compiled(dialect, *only(WIDE_MODELS), **WIDE_WITHOUT_IDS)
+    compiled = project.compiled(dialect, *only(SUMMING_MODELS), **WIDE_WITHOUT_IDS)
     assert "row_number" in compiled["int_tightlift__sums"]
     assert "half_long" in compiled["int_tightlift__sums"]
     assert faults_by_node(compiled, dialect) == {}
