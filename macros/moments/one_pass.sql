@@ -20,36 +20,41 @@
 
 {#- The aggregates that sums_of_products would compute with no shift, by slot, from the features' own columns. -#}
 {% macro products_about_zero(settings, plan) %}
-    {% set features, aggregates = settings.features.values() | list, {0: 'count(*)'} %}
-    {% for place in plan.places %}
-        {% do aggregates.update({place: tightlift._sum_once_filled(features[place - 1])}) %}
+    {% set factors, aggregates = {}, {0: 'count(*)'} %}
+    {% for feature in settings.features.values() if feature.place in plan.places %}
+        {% do factors.update({feature.place: tightlift._factor(feature)}) %}
+        {% do aggregates.update({feature.place: tightlift._sum_once_filled([factors[feature.place]])}) %}
     {% endfor %}
     {% for slot, (one, other) in tightlift.pairs_by_slot(plan.pairs, plan.places, plan.shared).items() %}
-        {% do aggregates.update({slot: tightlift._sum_once_filled(features[one - 1], features[other - 1])}) %}
+        {% do aggregates.update({slot: tightlift._sum_once_filled([factors[one], factors[other]])}) %}
     {% endfor %}
     {{ return(aggregates) }}
 {% endmacro %}
 
 
+{#- SQL for a feature's value and, if its gaps stand for the look's mean, for that mean over the grouped rows. -#}
+{% macro _factor(feature) %}
+    {% set value, of_look = tightlift.as_factor(feature.alias), ' over (partition by experiment_id, look)' %}
+    {% set mean = '(sum(sum(' ~ value ~ '))' ~ of_look ~ ' / nullif(sum(count(' ~ value ~ '))' ~ of_look ~ ', 0))' %}
+    {{ return({'value': value, 'mean': mean if tightlift.is_mean_filled(feature) else none}) }}
+{% endmacro %}
+
+
 {#-
-    The sum of a feature, or of the product of two, as if each gap that stands for the look's mean held that mean. It
-    is not known until the pass is over, so the rows with gaps are summed apart, and multiplied by it afterwards.
+    The sum of one factor, or of the product of two, as if their gaps had been filled. A mean is not known until the
+    pass is over, so the rows with gaps are summed apart and multiplied by it afterwards.
 -#}
-{% macro _sum_once_filled(one, other=none) %}
-    {% set factors = [one, other] if other else [one] %}
-    {% set terms, means = ['sum(' ~ factors | map(attribute='alias') | join(' * ') ~ ')'], [] %}
-    {% for feature in factors if tightlift.is_mean_filled(feature) %}
-        {% set total, known = 'sum(sum(' ~ feature.alias ~ '))', 'sum(count(' ~ feature.alias ~ '))' %}
-        {% set of_look = ' over (partition by experiment_id, look)' %}
-        {% do means.append(total ~ of_look ~ ' / nullif(' ~ known ~ of_look ~ ', 0)') %}
-        {% if other and one.place != other.place %}
-            {% set partner = other if feature.place == one.place else one %}
-            {% do terms.append(means[-1] ~ ' * sum(case when ' ~ feature.alias ~ ' is null then ' ~ partner.alias ~ ' end)') %}
-        {% endif %}
+{% macro _sum_once_filled(factors) %}
+    {% set values, means = factors | map(attribute='value') | list, factors | map(attribute='mean') | list %}
+    {% set terms = ['sum(' ~ values | join(' * ') ~ ')'] %}
+    {#- These are the rows that lack one factor and have the other. -#}
+    {% for lacking, other in ([factors, factors[::-1]] if values[0] != values[-1] else []) if lacking.mean %}
+        {% do terms.append(lacking.mean ~ ' * sum(case when ' ~ lacking.value ~ ' is null then ' ~ other.value ~ ' end)') %}
     {% endfor %}
-    {% if means | length == factors | length %}
-        {% set either = one.alias if not other or one.place == other.place else 'coalesce(' ~ one.alias ~ ', ' ~ other.alias ~ ')' %}
-        {% do terms.append('(' ~ means | join(') * (') ~ ') * (count(*) - count(' ~ either ~ '))') %}
+    {#- These are the rows that lack every factor. -#}
+    {% if none not in means %}
+        {% set any_value = values[0] if values[0] == values[-1] else 'coalesce(' ~ values | join(', ') ~ ')' %}
+        {% do terms.append(means | join(' * ') ~ ' * (count(*) - count(' ~ any_value ~ '))') %}
     {% endif %}
     {{ return('coalesce(' ~ terms | join(', 0) + coalesce(') ~ ', 0)') }}
 {% endmacro %}
@@ -61,7 +66,7 @@
     the mean adds no spread, and a group with nothing but such gaps has none.
 -#}
 {% macro headroom(feature) %}
-    {% set x = feature.alias %}
+    {% set x = tightlift.as_factor(feature.alias) %}
     {% set most = 100 if feature.from_events and tightlift._type_of(feature.metric).is_yes_or_no else 10 %}
     {% set is_mean_filled = tightlift.is_mean_filled(feature) %}
     {% set mean = '(sum(' ~ x ~ ') / nullif(count(' ~ (x if is_mean_filled else '*') ~ '), 0))' %}

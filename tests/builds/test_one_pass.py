@@ -30,6 +30,7 @@ def cases():
         "gaps": gaps.assign(y=plain.y.where(number % 7 > 0)),
         "no_outcome": plain.assign(y=np.nan),
         "heavy_tail": plain.assign(y=np.exp(4 * random.normal(size=UNITS))),
+        "tiny_among_others": gaps.assign(y=plain.y.where(number % 4 > 0, 1e-200), y_before=1e-200 ** (number % 2)),
         "nearly_too_far": gaps.assign(y=8 + random.normal(size=UNITS)),
     }
     far = {

@@ -28,6 +28,12 @@
 {% endmacro %}
 
 
+{#- A double that can be multiplied by another, however small they both are. -#}
+{% macro as_factor(expression) %} {{ return(adapter.dispatch('as_factor', 'tightlift')(expression)) }} {% endmacro %}
+
+{% macro default__as_factor(expression) %} {{ return(expression) }} {% endmacro %}
+
+
 {% macro epoch_micros(expression, kind) %}
     {{ return(adapter.dispatch('epoch_micros', 'tightlift')(expression, kind)) }}
 {% endmacro %}

@@ -17,6 +17,9 @@
 
 {% macro postgres__sortable(expression) %} {{ return(expression ~ ' collate "C"') }} {% endmacro %}
 
+{#- A product that underflows is an error here. This rounds the tiniest values to zero, and changes none above 1e-80. -#}
+{% macro postgres__as_factor(expression) %} {{ return('(' ~ expression ~ ' + 1e-100 - 1e-100)') }} {% endmacro %}
+
 {#- EXTRACT works in exact numerics, which is several times as slow. A double has every microsecond until 2106. -#}
 {% macro postgres__epoch_micros(expression, kind) %}
     {{ return("cast(date_part('epoch', " ~ expression ~ ') * 1000000 as bigint)') }}
