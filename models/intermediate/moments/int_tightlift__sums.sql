@@ -4,8 +4,9 @@
 {% set is_one_pass = tightlift.one_pass_plan(settings) is not none %}
 {% set in_sql = [tightlift.sums_of_first_pass(settings)] if is_one_pass else [] %}
 {% set unit_values = tightlift.values_to_read_again(settings) if is_one_pass else tightlift.unit_values(settings) %}
+{% set plans = tightlift.moment_plans(settings, tightlift.indicator_places(settings)) if unit_values else [] %}
 
-{% for plan in tightlift.moment_plans(settings, tightlift.indicator_places(settings)) if unit_values %}
+{% for plan in plans %}
     {% set alias = 'grouped' ~ loop.index %}
     {% set population = {
         'name': plan.population.name,
