@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "88a097d04690",
+        "revision": "111e55967486",
         "format_version": 2,
         "folds": 5,
         "fewest_to_cross_validate": 10,

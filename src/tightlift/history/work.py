@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tightlift.history.available import Available
@@ -68,12 +68,16 @@ def choose(available: Available, totals: Sequence[Total], needed_early: Collecti
     return Choice(rereads_units, tuple(filter(is_continued, totals)))
 
 
-def batches(days: Sequence[int], most: int) -> Iterator[tuple[int, int]]:
-    """Runs of consecutive days. Each batch starts from the one before, so its size bounds the memory that is used."""
-    first = last = days[0]
-    for day in days[1:]:
-        if day > last + 1 or day - first >= most:
-            yield first, last
-            first = day
-        last = day
-    yield first, last
+def batches(days: Sequence[int], most: int) -> list[tuple[int, int]]:
+    """Runs of consecutive days. Each batch starts from the one before, so its size bounds the memory that is used.
+
+    A short batch costs as much for each unit as a full one, so it comes first, when there are fewest units.
+    """
+    found = [(days[-1], days[-1])]
+    for day in reversed(days[:-1]):
+        first, last = found[-1]
+        if day == first - 1 and last - day < most:
+            found[-1] = day, last
+        else:
+            found.append((day, day))
+    return found[::-1]
