@@ -56,6 +56,11 @@ def test_a_view_on_the_results_survives_a_run(production):
         assert len(production.read(name)) == len(production.table(name)) > 0
 
 
+def test_the_two_tables_under_one_view_are_not_built_side_by_side(production):
+    timings = {each.node.name: each.timing for each in production.outcome}
+    assert timings["int_tightlift__looks"][-1].completed_at <= timings["int_tightlift__totals"][0].started_at
+
+
 @pytest.mark.parametrize(
     ("selection", "changes", "reason"),
     [

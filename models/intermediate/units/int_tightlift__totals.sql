@@ -2,6 +2,9 @@
 {{ config(enabled=settings.used_facts | length > 0) }}
 {{ tightlift.materialize_as('tightlift_steps') }}
 
+{# On Postgres this model and the looks both drop the view of the units' values, so they must not run side by side. #}
+{% do ref('int_tightlift__looks') if settings.assignments.timestamp %}
+
 {% set due = tightlift.due_experiments() %}
 {% set facts = tightlift.open_facts(settings, due) %}
 {% for batch in range(due | map(attribute='batches') | map('length') | max | default(1)) if settings.used_facts %}
