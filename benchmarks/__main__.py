@@ -97,12 +97,16 @@ def day(number):
     return str(date.fromisoformat(FIRST_DAY) + timedelta(number - 1))
 
 
+def mean_revenue(project):
+    where = "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
+    return project.read("tightlift__results", where).mean_control
+
+
 def last_night(project, days):
     """The timings of a back-fill and of the night after it, and the seconds of the hand-written query."""
     seconds, _, answer = peer("hand_written", project, days)
     back_fill, night = build_once(project, as_of=day(days - 1)), build_once(project, as_of=day(days))
-    found = project.read("tightlift__results", "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'")
-    np.testing.assert_allclose(found.mean_control, [answer])
+    np.testing.assert_allclose(mean_revenue(project), [answer])
     return back_fill, night, seconds
 
 
@@ -113,8 +117,12 @@ def nightly():
         with fresh_project(memory_limit="3GB") as project:
             project.settings = event_tables(project, 20, round(4e6 * scale), round(4e7 * scale), days)
             back_fill, night, seconds = last_night(project, days)
+            peer("keep_totals", project, days, repeats=1)
+            by_hand, _, answer = peer("night_by_hand", project, days)
+            np.testing.assert_allclose(mean_revenue(project), [answer])
         what = f"20 experiments, {4 * scale:.2g} million exposures, {40 * scale:.2g} million events: night {days}"
         show(f"{what} (census {night.census:.1f} s)", night.models, "one hand-written query", seconds, 0.6)
+        show("Its floor: the night from kept totals by hand, without checks or dbt", by_hand, "the same", seconds)
         what = f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB; engine limit 3 GB)"
         show(what, back_fill.models, "the same", seconds, 2.5)
         if days == 44:

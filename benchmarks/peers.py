@@ -10,6 +10,8 @@ import duckdb
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.nights_by_hand import hand_written, keep_totals, night_by_hand
+
 
 def tea_tasting(connection, schema, metrics):
     import ibis
@@ -64,37 +66,10 @@ def numpy_gram(connection, schema):
     return (rows @ rows.T)[0, 0]
 
 
-def hand_written(connection, schema, days):
-    """One day's CUPED sums for the three metrics, with nothing checked. It runs on DuckDB and on Postgres."""
-    names = ["revenue", "events", "converted"]
-    sums = ", ".join(
-        f"sum({n}), sum({n} * {n}), sum(pre_{n}), sum(pre_{n} * pre_{n}), sum({n} * pre_{n})" for n in names
-    )
-    connection.execute(
-        f"""
-        with units as (
-            select experiment, user_id, min(exposed_at) as exposed_at, min(variant) as variant
-            from {schema}.exposures group by experiment, user_id having min(variant) = max(variant)
-        ),
-        per_unit as (
-            select experiment, variant, units.user_id,
-                coalesce(sum(amount) filter (where happened_at >= exposed_at), 0) as revenue,
-                coalesce(sum(amount) filter (where happened_at < exposed_at), 0) as pre_revenue,
-                count(*) filter (where happened_at >= exposed_at) as events,
-                count(*) filter (where happened_at < exposed_at) as pre_events,
-                sign(count(*) filter (where happened_at >= exposed_at and happened_at < exposed_at + interval '1 day'))
-                    as converted,
-                sign(count(*) filter (where happened_at < exposed_at)) as pre_converted
-            from units left join {schema}.events
-                on units.user_id = events.user_id and happened_at >= exposed_at - interval '7 day'
-                and happened_at < date '2026-03-01' + {days}
-            group by experiment, variant, units.user_id
-        )
-        select sum(revenue) / count(*), {sums} from per_unit
-        group by experiment, variant order by experiment, variant desc
-        """
-    )
-    return connection.fetchall()[0][0]
+PEERS = {
+    each.__name__: each
+    for each in (tea_tasting, one_pass, scikit_learn, by_fold, numpy_gram, hand_written, keep_totals, night_by_hand)
+}
 
 
 @contextmanager
@@ -117,7 +92,7 @@ def main():
     for _ in range(int(repeats) + (name == "tea_tasting")):
         with connected(database) as connection:
             started = time.perf_counter()
-            answer = globals()[name](connection, schema, *map(int, sizes))
+            answer = PEERS[name](connection, schema, *map(int, sizes))
             seconds.append(time.perf_counter() - started)
     print(json.dumps([statistics.median(seconds[-int(repeats) :]), answer]))
 

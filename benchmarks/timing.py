@@ -123,10 +123,10 @@ def build(project, repeats=REPEATS, **changes):
     return Timing(**{name: statistics.median(run[name] for run in runs) for name in runs[0]})
 
 
-def peer(name, project, *arguments):
+def peer(name, project, *arguments, repeats=REPEATS):
     """A function of benchmarks/peers.py, in its own process: median seconds, peak gigabytes and its answer."""
     database = project.engine.path if project.engine.name == "duckdb" else project.engine.name
-    command = [sys.executable, "-m", "benchmarks.peers", name, database, project.schema, str(REPEATS)]
+    command = [sys.executable, "-m", "benchmarks.peers", name, database, project.schema, str(repeats)]
     with patch.dict(os.environ, project.engine.environment):
         *_, gigabytes, printed = _run([*command, *map(str, arguments)], cwd=ROOT)
     seconds, answer = json.loads(printed.splitlines()[-1])
