@@ -2,7 +2,7 @@
 {% macro _catalogue() %}
     {{ return({
         "version": "0.1.0",
-        "revision": "111e55967486",
+        "revision": "975a1a1a5f41",
         "format_version": 2,
         "folds": 5,
         "fewest_to_cross_validate": 10,

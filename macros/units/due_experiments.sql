@@ -7,8 +7,8 @@
     {% set sql = 'select experiment_number, work from ' ~ schedule ~ ' where work is not null' %}
     {% for number, work in (run_query(sql).rows if tightlift.is_building() else []) %}
         {% set experiment = fromjson(work) %}
-        {% do found.append(dict(experiment, number=number | int, last_day=experiment.batches[-1][1])) %}
-        {% for first, last in experiment.batches %} {% do lengths.append(last - first + 1) %} {% endfor %}
+        {% do found.append(dict(experiment, number=number | int, last_day=experiment.batches[-1].last)) %}
+        {% for batch in experiment.batches %} {% do lengths.append(batch.last - batch.first + 1) %} {% endfor %}
     {% endfor %}
     {% for experiment in found %} {% do experiment.update({'slots': lengths | max}) %} {% endfor %}
     {{ return(found | sort(attribute='number')) }}

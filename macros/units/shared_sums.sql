@@ -16,7 +16,7 @@
 
     {#- An experiment whose totals are only partly kept leaves out other events for each total. -#}
     {% set partly_kept = due | rejectattr('is_settled') | selectattr('kept_columns') | map(attribute='number') | list %}
-    {% for number, first, last, after, settled_day, closes_at in spans[1:] if number not in partly_kept %}
+    {% for number, first, last, after, settled_day, closes_at, _ in spans[1:] if number not in partly_kept %}
         {% do alike.setdefault((first, last, [after, settled_day] | max, closes_at), []).append(number) %}
     {% endfor %}
     {% for (first, last, from_day, closes_at), numbers in alike.items() if numbers | length > 1 and from_day >= 0 %}

@@ -3,15 +3,19 @@
     batch before it, or from the kept ones, and so reads only its own days' events and the look-back of its new units.
 -#}
 {% macro totals_batch(settings, facts, due, batch) %}
-    {% set spans, settled, unsettled = [[-1, 0, 0, 0, 0, 0]], [], [] %}
-    {% for each in due if batch < each.batches | length %}
-        {% set first, last = each.batches[batch] %}
-        {% set after = each.batches[batch - 1][1] if batch else -1 %}
-        {% set settled_day = each.kept_day if each.is_settled else -1 %}
-        {% do spans.append([each.number, first, last, after, settled_day, each.closes_at or 2 ** 62]) %}
-        {% set from_day = [after, settled_day] | max + 1 %}
-        {% do settled.extend([[from_day, last]] if from_day else []) %}
-        {% do unsettled.extend(tightlift.days_of_new_units(settings, each, from_day or each.entered_from, last)) %}
+    {% set spans, settled, unsettled, earlier = [[-1, 0, 0, 0, 0, 0, 0]], [], [], [] %}
+    {% for each in due %}
+        {% for own in each.batches %}
+            {% if own.number == batch %}
+                {% set before = loop.previtem or {'number': 0, 'last': -1} %}
+                {% set settled_day = each.kept_day if each.is_settled else -1 %}
+                {% do spans.append([each.number, own.first, own.last, before.last, settled_day, each.closes_at or 2 ** 62, before.number]) %}
+                {% do earlier.extend([] if loop.first else [before.number]) %}
+                {% set from_day = [before.last, settled_day] | max + 1 %}
+                {% do settled.extend([[from_day, own.last]] if from_day else []) %}
+                {% do unsettled.extend(tightlift.days_of_new_units(settings, each, from_day or each.entered_from, own.last)) %}
+            {% endif %}
+        {% endfor %}
     {% endfor %}
     {% set sharing = tightlift.sharing_of_sums(settings, due, spans) %}
     {% set carried, summed = tightlift.columns_of_totals(settings), tightlift.summed_features(settings) %}
@@ -23,7 +27,8 @@
     with
         spans as (
             {{ tightlift.literal_rows(
-            ['experiment_number', 'first_look_day', 'last_look_day', 'after_day', 'settled_day', 'closes_at'], spans
+            ['experiment_number', 'first_look_day', 'last_look_day', 'after_day', 'settled_day', 'closes_at', 'batch_before'],
+            spans
         ) }}
         ),
 
@@ -39,7 +44,7 @@
             from {{ ref('int_tightlift__units') }} as given
             inner join spans on given.experiment_number = spans.experiment_number
             where given.exposed_day > spans.after_day and given.exposed_day <= spans.last_look_day
-            {%- if batch %}
+            {%- if earlier %}
                 union all
                 select
                     spans.first_look_day,
@@ -54,8 +59,9 @@
                         , {{ tightlift.total_at(feature, 'given', due[0].slots - 1, due) }} as {{ feature.alias }}
                     {%- endfor %}
                 from {{ this }} as given
-                inner join spans on given.experiment_number = spans.experiment_number
-                where given.batch = {{ batch - 1 }}
+                inner join
+                    spans on given.experiment_number = spans.experiment_number and given.batch = spans.batch_before
+                where given.batch between {{ earlier | min }} and {{ earlier | max }}
             {%- endif %}
         )
 
@@ -122,6 +128,12 @@
     {%- for name, number in joined.items() %}
         left join {{ name }} on {{ number }} = {{ name }}.experiment_number and units.unit_id = {{ name }}.unit_id
     {%- endfor %}
+{% endmacro %}
+
+
+{#- The batches that the due experiments have between them, in order. With none, one batch still makes the table. -#}
+{% macro batch_numbers(due) %}
+    {{ return(due | sum(attribute='batches', start=[]) | map(attribute='number') | unique | sort or [0]) }}
 {% endmacro %}
 
 

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import nullcontext
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -72,7 +73,9 @@ def _failing_at(model):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FIRST_SEED", 0)), int(os.environ.get("SEEDS", 1))))
 def test_random_nights_equal_one_build_or_warn(new_project, seed):
     project = new_project(SETTINGS, {"experiments": EXPERIMENTS})
-    truth, metrics = play(project, np.random.default_rng(seed))
+    # With an even seed, the nights are dealt into batches as those of large sources are.
+    with nullcontext() if seed % 2 else patch("tightlift.history.batches.ROWS_PER_STRETCH", 0):
+        truth, metrics = play(project, np.random.default_rng(seed))
     played = project.tables(["results_daily", "diagnostics"])
     at_once = new_project(SETTINGS, truth | {"experiments": EXPERIMENTS}, on_duckdb=True)
     expected = at_once.build(as_of=as_of(LAST_DAY), metrics=metrics).tables(list(played))

@@ -31,7 +31,8 @@ SETTINGS = {
     | {"unit": "id", "experiment": "experiment", "variant": "variant", "timestamp": "seen"},
     "facts": {"orders": raw("orders") | {"timestamp": "ordered"}},
 }
-EXPERIMENTS = pd.DataFrame({"experiment_id": ["one", "two", "stops"], "end_date": [None, None, as_of(19)]})
+END_DATES = {"one": None, "two": None, "stops": as_of(19), "ended": as_of(10), "ended_first": as_of(5)}
+EXPERIMENTS = pd.DataFrame(END_DATES.items(), columns=["experiment_id", "end_date"])
 # A back-fill of two batches, a night from the kept totals, a night with new metrics, and one after an experiment ends.
 NIGHTS = [(14, METRICS), (15, METRICS), (17, METRICS | LATER_METRICS), (21, METRICS | LATER_METRICS)]
 
@@ -59,7 +60,8 @@ def mean_from_rows(tables, experiment, day, metric):
     return {"orders": len(inside), "converted": inside.id.nunique()}.get(metric, inside.amount.sum()) / len(units)
 
 
-def test_every_look_of_every_night_has_the_means_of_the_rows(new_project):
+def test_every_look_of_every_night_has_the_means_of_the_rows(new_project, monkeypatch):
+    monkeypatch.setattr("tightlift.history.batches.ROWS_PER_STRETCH", 0)
     project, tables = new_project(SETTINGS, {"experiments": EXPERIMENTS}), sources()
     for day, metrics in NIGHTS:
         project.load(**between(tables, day))
@@ -67,6 +69,9 @@ def test_every_look_of_every_night_has_the_means_of_the_rows(new_project):
         totals = next((project.folder / "target/compiled").rglob("int_tightlift__totals.sql")).read_text()
         # While new metrics are filled in, each total goes on from another day, so nothing can be shared.
         assert ("readers as" in totals) == (day != 17)
+        if day == 14:
+            batches = project.read("int_tightlift__totals").groupby("batch").experiment_number.nunique()
+            assert list(batches) == [5, 4], "The experiment that ended first has a share in the first batch only."
         assert set(daily.metric) == set(metrics) and daily.as_of.max() == as_of(day)
         expected = [
             mean_from_rows(tables, row.experiment_id, int(row.as_of[-2:]), row.metric) for row in daily.itertuples()

@@ -7,7 +7,7 @@
 
 {% set due = tightlift.due_experiments() %}
 {% set facts = tightlift.open_facts(settings, due) %}
-{% for batch in range(due | map(attribute='batches') | map('length') | max | default(1)) if settings.used_facts %}
+{% for batch in tightlift.batch_numbers(due) if settings.used_facts %}
     {{ tightlift.totals_batch(settings, facts, due, batch) }}
     {{ tightlift.next_batch() if not loop.last }}
 {% endfor %}

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 
 from tightlift.history import checking
 from tightlift.history.available import NEVER
+from tightlift.history.batches import Batching
 from tightlift.history.census import is_of_links
 from tightlift.history.definitions import digest
 from tightlift.history.intake import Intake
@@ -15,10 +16,10 @@ from tightlift.history.meanings import assignments_meaning
 from tightlift.history.schedule import Scheduler
 from tightlift.history.states import Reason
 from tightlift.history.totals import Total
-from tightlift.history.work import Choice, Keep, Work, batches, choose
+from tightlift.history.work import Choice, Keep, Work, choose
 
 
-def work_and_ledger(scheduler: Scheduler) -> tuple[Work | None, Ledger]:
+def work_and_ledger(scheduler: Scheduler, batching: Batching) -> tuple[Work | None, Ledger]:
     available, before = scheduler.available, scheduler.past.ledger
     kept, due = available.kept, [look for look in scheduler.looks if look.is_due]
     early = {name for look in due if kept and look.look < kept.day for name in look.record.metrics}
@@ -34,7 +35,7 @@ def work_and_ledger(scheduler: Scheduler) -> tuple[Work | None, Ledger]:
     timed = {each for each in totals if each.span in ("before", "during")}
     work = Work(
         first_day=kept.day + 1 if kept and not choice.rereads_units else min(available.first_day, days[0]),
-        batches=tuple(batches(days, scheduler.settings.looks_per_batch)),
+        batches=batching.of(days),
         kept_day=kept.day if kept else None,
         rereads_units=choice.rereads_units,
         is_settled=kept is not None and not choice.rereads_units and timed <= set(choice.continued),
@@ -69,8 +70,7 @@ def _keep(scheduler: Scheduler, choice: Choice, work: Work, ledger: Ledger, toke
     columns = {each.meaning: each.column for each in totals}
     incomplete = tuple(each.meaning for each in totals if is_incomplete(each))
     state = KeptState(day, scheduler.kept_frame(day), columns, incomplete, token)
-    batch, first = next((number, first) for number, (first, last) in enumerate(work.batches) if first <= day <= last)
-    return Keep(day, batch, day - first, drop_after, json.dumps(asdict(state)))
+    return Keep(day, *work.place_of(day), drop_after, json.dumps(asdict(state)))
 
 
 def _short_look_backs(scheduler: Scheduler, choice: Choice | None) -> tuple[str, ...]:

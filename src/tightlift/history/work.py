@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tightlift.history.available import Available
+from tightlift.history.batches import Batch
 from tightlift.history.census import EXPOSURES
 from tightlift.history.totals import Total
 
@@ -26,13 +27,17 @@ class Work:
     """The macros read this as JSON."""
 
     first_day: int  # Exposures are read from this day.
-    batches: tuple[tuple[int, int], ...]  # Each is the first and last day of a run of due looks.
+    batches: tuple[Batch, ...]
     kept_day: int | None = None
     rereads_units: bool = True
     is_settled: bool = False  # No kept unit needs an event from before the kept day.
     kept_columns: Mapping[str, str] = field(default_factory=dict)  # These give the kept column for each of today's.
     meanings: Mapping[str, str] = field(default_factory=dict)  # These are by today's column.
     keep: Keep | None = None
+
+    def place_of(self, day: int) -> tuple[int, int]:
+        """The number of a due look's batch, and its slot in that batch."""
+        return next((each.number, day - each.first) for each in self.batches if day <= each.last)
 
 
 @dataclass(frozen=True)
@@ -66,18 +71,3 @@ def choose(available: Available, totals: Sequence[Total], needed_early: Collecti
         return not (is_readable(total) and (is_outdated or (total.span == "during" and total in needed_early)))
 
     return Choice(rereads_units, tuple(filter(is_continued, totals)))
-
-
-def batches(days: Sequence[int], most: int) -> list[tuple[int, int]]:
-    """Runs of consecutive days. Each batch starts from the one before, so its size bounds the memory that is used.
-
-    A short batch costs as much for each unit as a full one, so it comes first, when there are fewest units.
-    """
-    found = [(days[-1], days[-1])]
-    for day in reversed(days[:-1]):
-        first, last = found[-1]
-        if day == first - 1 and last - day < most:
-            found[-1] = day, last
-        else:
-            found.append((day, day))
-    return found[::-1]

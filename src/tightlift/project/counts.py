@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from tightlift.config.settings import Settings
-from tightlift.history.census import ASSIGNMENTS, EXPOSURES, DayCount, Days, linked_source
+from tightlift.history.census import ASSIGNMENTS, EXPOSURES, UNDATED, DayCount, Days, is_of_links, linked_source
 from tightlift.project.logging_habits import TimesOfDay
 
 CensusRow = tuple[str, str, int | None, str, float | None]
@@ -71,6 +71,15 @@ class Census:
         for source, key, day, measure, amount in rows:
             if amount is not None:
                 self._counts[source, key].by_day[day][measure] = amount
+
+    @property
+    def rows_per_day(self) -> float:
+        """Exposures and events together, on an average day of those that were counted."""
+        by_day: Counter[int] = Counter()
+        for (source, _), counts in self._counts.items():
+            if source != ASSIGNMENTS and not is_of_links(source):
+                by_day.update({day: count.rows for day, count in counts.days.items() if day != UNDATED})
+        return by_day.total() / max(len(by_day), 1)
 
     def of_fact(self, source: str) -> Counts:
         return self._counts[source, ""]

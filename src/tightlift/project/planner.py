@@ -9,12 +9,13 @@ from tightlift.config.experiments import Experiment
 from tightlift.config.labels import respellings
 from tightlift.history import checking, format_1
 from tightlift.history.available import NEVER
+from tightlift.history.batches import Batching, runs
 from tightlift.history.census import UNDATED
 from tightlift.history.ledger import Ledger
 from tightlift.history.outcome import work_and_ledger
 from tightlift.history.reading import Reading
 from tightlift.history.schedule import Definitions, Past, Scheduled, Scheduler
-from tightlift.history.work import Work, batches
+from tightlift.history.work import Work
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import is_rolled_up, reading_of
 
@@ -41,6 +42,7 @@ class Planner:
         ]
         tables = {experiment.table for experiment in project.experiments.values()}
         self.definitions = {table: Definitions(self.settings.for_table(table), self.daily_facts) for table in tables}
+        self.batching = Batching(self.settings.today, self.settings.looks_per_batch, project.census.rows_per_day)
 
     def plan(self, experiment: Experiment) -> Plan:
         project, definitions = self.project, self.definitions[experiment.table]
@@ -57,7 +59,7 @@ class Planner:
             return Plan(Scheduler(definitions, experiment, reading, past, None).looks, reading, 0, ledger=past.ledger)
         census = project.census.of(settings, project.key_of(experiment), experiment.table)
         scheduler = Scheduler(definitions, experiment, reading, past, census)
-        return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler))
+        return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler, self.batching))
 
     def null_days(self, plan: Plan) -> dict[str, list[tuple[int, int]]]:
         """For each fact that has NULL values, spans of days that hold them all. The ledger knows the unchecked days."""
@@ -68,7 +70,7 @@ class Planner:
             with_nulls = (day for day, count in counts.items() if count.has_nulls)
             # A daily total may be of the day before or after the one on which the census counted it.
             if days := sorted(day for day in with_nulls if day >= plan.first_day - 1 or day == UNDATED):
-                found[name] = [(first - 1, last + 1) for first, last in batches(days, NEVER)]
+                found[name] = [(first - 1, last + 1) for first, last in runs(days, NEVER)]
         return found
 
     def _without_history(self, experiment: Experiment, reading: Reading) -> Plan:
@@ -79,7 +81,7 @@ class Planner:
         look = self.definitions[experiment.table].only_look(
             experiment, reading, not is_recent and checking.is_audited(settings, experiment)
         )
-        return Plan([look], reading, first_day, Work(first_day=first_day, batches=((settings.today, settings.today),)))
+        return Plan([look], reading, first_day, Work(first_day=first_day, batches=self.batching.of([settings.today])))
 
     def _with_rows_compared(self, past: Past, experiment: Experiment) -> Past:
         project, moments = self.project, self.settings.this_run.existing.moments

@@ -88,7 +88,7 @@ def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[R
             "shortfall": look.shortfall and json.dumps(asdict(look.shortfall)),
         }
         if work and look.is_due:
-            batch = next(number for number, (_, last) in enumerate(work.batches) if look.look_day <= last)
+            row["batch"], row["slot"] = work.place_of(look.look_day)
             row["skipped_places"], row["skipped_populations"] = listed(tuple(look.record.metrics))
             row |= {
                 "first_day": work.first_day,
@@ -97,8 +97,6 @@ def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[R
                 "closes_at": closes_at,
                 "sees_until": min(settings.clock.midnight(look.look_day + 1), closes_at),
                 "generation": look.generation,
-                "batch": batch,
-                "slot": look.look_day - work.batches[batch][0],
                 "part": parts.next(arms),
                 "wants_buckets": look.record.has_buckets,
                 "record": look.record.to_json(),
