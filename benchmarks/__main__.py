@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from benchmarks.data import FIRST_DAY, event_tables, unit_table
+from benchmarks.data import FIRST_DAY, event_tables, stagger, unit_table
 from benchmarks.timing import build, build_once, compile_as_installed, copied_to, fresh_project, on_the_release, peer
 from tests.harness.engines import ROOT, started
 
@@ -31,9 +31,11 @@ def show_floor(make_tables, beside, theirs, **changes):
     """What the same vars cost on almost no rows, which no quicker SQL could take away."""
     with fresh_project() as project:
         project.settings = make_tables(project)
-        build_once(project, **changes)
+        first = build_once(project, **changes)
         ours = build(project, **changes)
     show(f"The same vars on 1,000 units: all models (to moments {ours.scans:.2f} s)", ours.models, beside, theirs)
+    if "as_of" in changes:
+        show("The same: the back-fill", first.models, beside, theirs)
 
 
 def effects(project, method):
@@ -97,16 +99,16 @@ def day(number):
     return str(date.fromisoformat(FIRST_DAY) + timedelta(number - 1))
 
 
-def mean_revenue(project):
-    where = "experiment_id = 'e0' and metric = 'revenue' and method = 'difference'"
-    return project.read("tightlift__results", where).mean_control
+def mean_revenue(project, days):
+    where = f"experiment_id = 'e0' and metric = 'revenue' and method = 'difference' and as_of = '{day(days)}'"
+    return project.read("tightlift__results_daily", where).mean_control.item()
 
 
 def last_night(project, days):
     """The timings of a back-fill and of the night after it, and the seconds of the hand-written query."""
     seconds, _, answer = peer("hand_written", project, days)
     back_fill, night = build_once(project, as_of=day(days - 1)), build_once(project, as_of=day(days))
-    np.testing.assert_allclose(mean_revenue(project), [answer])
+    np.testing.assert_allclose(mean_revenue(project, days), answer)
     return back_fill, night, seconds
 
 
@@ -119,14 +121,35 @@ def nightly():
             back_fill, night, seconds = last_night(project, days)
             peer("keep_totals", project, days, repeats=1)
             by_hand, _, answer = peer("night_by_hand", project, days)
-            np.testing.assert_allclose(mean_revenue(project), [answer])
+            np.testing.assert_allclose(mean_revenue(project, days), answer)
+            filled_by_hand, _, answer = peer("back_fill_by_hand", project, days - 1, repeats=1)
+            np.testing.assert_allclose(mean_revenue(project, days - 1), answer)
         what = f"20 experiments, {4 * scale:.2g} million exposures, {40 * scale:.2g} million events: night {days}"
         show(f"{what} (census {night.census:.1f} s)", night.models, "one hand-written query", seconds, 0.6)
         show("Its floor: the night from kept totals by hand, without checks or dbt", by_hand, "the same", seconds)
         what = f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB; engine limit 3 GB)"
         show(what, back_fill.models, "the same", seconds, 2.5)
+        show("Its floor: the back-fill by hand, in temporary tables, without dbt", filled_by_hand, "the same", seconds)
         if days == 44:
             show_floor(lambda project: event_tables(project, 20, 1000, 10_000, 44), "the same", seconds, as_of=day(44))
+
+
+def staggered():
+    """Experiments of two weeks each, spread over 90 days. No two have the same days, so none shares its sums."""
+    with fresh_project(memory_limit="3GB") as project:
+        project.settings = event_tables(project, 20, round(4e6 * SCALE), round(4e7 * SCALE), 90)
+        project.settings |= stagger(project, 20, 90, runs_for=14)
+        seconds, _, answer = peer("each_to_its_end", project)
+        back_fill, night = build_once(project, as_of=day(89)), build_once(project, as_of=day(90))
+        np.testing.assert_allclose(mean_revenue(project, 14), answer)
+    show(
+        "20 experiments of two weeks in 90 days, 40 million events: night 90",
+        night.models,
+        "one hand-written query",
+        seconds,
+    )
+    what = f"The same: the back-fill (peak {back_fill.gigabytes:.1f} GB; engine limit 3 GB)"
+    show(what, back_fill.models, "the same", seconds)
 
 
 def postgres():
@@ -205,7 +228,9 @@ def smallest():
     show(what, idle.process, "a one-model project", bare.process)
 
 
-WORKLOADS = {each.__name__: each for each in (cuped, ridge, wide, nightly, postgres, many, scaling, smallest)}
+WORKLOADS = {
+    each.__name__: each for each in (cuped, ridge, wide, nightly, staggered, postgres, many, scaling, smallest)
+}
 
 if __name__ == "__main__":
     compile_as_installed(ROOT)

@@ -57,3 +57,22 @@ def event_tables(project, experiments, exposures, events, days):
             "converted": {"fact": "events", "type": "conversion", "window": {"end_day": 1}},
         },
     }
+
+
+def stagger(project, experiments, days, runs_for):
+    """Moves event_tables' experiments apart, so that each runs for some of the days. Returns the var of their ends."""
+    starts_on = f"date '{FIRST_DAY}' + (substr(experiment, 2)::int * {days - runs_for} // {experiments - 1})"
+    project.engine.execute(
+        f"""
+        create table {project.schema}.experiments as
+        select distinct experiment as experiment_id, {starts_on} + {runs_for - 1} as end_date
+        from {project.schema}.exposures;
+        create or replace table {project.schema}.exposures as
+        select * replace ({starts_on} + to_seconds(floor(
+            epoch(exposed_at - timestamp '{FIRST_DAY}') * {runs_for} / ({days} + 1e-3)
+        )) as exposed_at)
+        from {project.schema}.exposures
+        """
+    )
+    project.declare("experiments")
+    return {"experiments": {"source": ["raw", "experiments"]}}

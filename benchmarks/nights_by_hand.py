@@ -6,7 +6,7 @@ METRICS = ("revenue", "events", "converted")
 OPEN_LOOKS = 4
 
 
-def _midnight(days):
+def midnight(days):
     return f"date '{FIRST_DAY}' + {days}"
 
 
@@ -15,7 +15,7 @@ def _cuped_sums(metric, suffix=""):
     return f"sum({now}), sum({now} * {now}), sum({pre}), sum({pre} * {pre}), sum({now} * {pre})"
 
 
-def _totals_of_all_events(schema, days):
+def _totals_of_all_events(schema, ends_at, joined=""):
     return f"""
         with units as (
             select experiment, user_id, min(exposed_at) as exposed_at, min(variant) as variant
@@ -30,18 +30,28 @@ def _totals_of_all_events(schema, days):
                 sign(count(*) filter (where happened_at >= exposed_at and happened_at < exposed_at + interval '1 day'))
                     as converted,
                 sign(count(*) filter (where happened_at < exposed_at)) as pre_converted
-            from units left join {schema}.events
+            from units {joined} left join {schema}.events
                 on units.user_id = events.user_id and happened_at >= exposed_at - interval '7 day'
-                and happened_at < {_midnight(days)}
+                and happened_at < {ends_at}
             group by experiment, variant, units.user_id
         )"""
 
 
 def hand_written(connection, schema, days):
     """One day's CUPED sums for the three metrics, with nothing checked. It runs on DuckDB and on Postgres."""
+    return _one_look(connection, _totals_of_all_events(schema, midnight(days)))
+
+
+def each_to_its_end(connection, schema):
+    """The same, for experiments that have end dates."""
+    joined = f"join {schema}.experiments on experiment = experiment_id"
+    return _one_look(connection, _totals_of_all_events(schema, "end_date + 1", joined))
+
+
+def _one_look(connection, totals):
     connection.execute(
         f"""
-        {_totals_of_all_events(schema, days)}
+        {totals}
         select sum(revenue) / count(*), {", ".join(map(_cuped_sums, METRICS))} from per_unit
         group by experiment, variant order by experiment, variant desc
         """
@@ -53,11 +63,17 @@ def keep_totals(connection, schema, days):
     """Stores what the night before would have kept, which is each unit's totals before the open looks."""
     connection.execute(
         f"""
-        create or replace table {schema}.kept as {_totals_of_all_events(schema, days - OPEN_LOOKS)}
+        create or replace table {schema}.kept as {_totals_of_all_events(schema, midnight(days - OPEN_LOOKS))}
         select per_unit.*, exposed_at from per_unit join units using (experiment, user_id)
-        where exposed_at < {_midnight(days - OPEN_LOOKS)}
+        where exposed_at < {midnight(days - OPEN_LOOKS)}
         """
     )
+
+
+def census(connection, schema):
+    for table, time in (("exposures", "exposed_at"), ("events", "happened_at")):
+        counts = f"select {time}::date, count(*), bit_xor(hash(*columns(*))) from {schema}.{table} group by 1"
+        connection.execute(counts).fetchall()
 
 
 def night_by_hand(connection, schema, days):
@@ -65,12 +81,9 @@ def night_by_hand(connection, schema, days):
 
     It has no folds, and does not look for units that were exposed twice.
     """
-    for table, time in (("exposures", "exposed_at"), ("events", "happened_at")):
-        census = f"select {time}::date, count(*), bit_xor(hash(*columns(*))) from {schema}.{table} group by 1"
-        connection.execute(census).fetchall()
-
-    opens, looks = _midnight(days - OPEN_LOOKS), range(OPEN_LOOKS)
-    ends = [_midnight(days - OPEN_LOOKS + 1 + look) for look in looks]
+    census(connection, schema)
+    opens, looks = midnight(days - OPEN_LOOKS), range(OPEN_LOOKS)
+    ends = [midnight(days - OPEN_LOOKS + 1 + look) for look in looks]
 
     def at_each_look(*columns):
         return ", ".join(column.format(look=look, end=ends[look]) for look in looks for column in columns)

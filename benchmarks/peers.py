@@ -10,7 +10,8 @@ import duckdb
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.nights_by_hand import hand_written, keep_totals, night_by_hand
+from benchmarks.back_fill_by_hand import back_fill_by_hand
+from benchmarks.nights_by_hand import each_to_its_end, hand_written, keep_totals, night_by_hand
 
 
 def tea_tasting(connection, schema, metrics):
@@ -68,7 +69,10 @@ def numpy_gram(connection, schema):
 
 PEERS = {
     each.__name__: each
-    for each in (tea_tasting, one_pass, scikit_learn, by_fold, numpy_gram, hand_written, keep_totals, night_by_hand)
+    for each in (
+        *(tea_tasting, one_pass, scikit_learn, by_fold, numpy_gram),
+        *(hand_written, each_to_its_end, keep_totals, night_by_hand, back_fill_by_hand),
+    )
 }
 
 
