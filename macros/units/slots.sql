@@ -43,9 +43,10 @@
         {% set column = tightlift.slot_columns(feature, due)[0] %}
         {{ return({column: 'case when units.' ~ feature.alias ~ ' > 0 then 0 else ' ~ added ~ '.' ~ column ~ ' end'}) }}
     {% endif %}
+    {% set stored = tightlift.as_stored(settings, '{}') %}
     {% for column in tightlift.slot_columns(feature, due) %}
         {% do terms.append('coalesce(' ~ added ~ '.' ~ column ~ ', 0)') %}
-        {% do columns.update({column: tightlift.as_stored(settings, terms | join(' + '))}) %}
+        {% do columns.update({column: stored.format(terms | join(' + '))}) %}
     {% endfor %}
     {{ return(columns) }}
 {% endmacro %}
