@@ -26,13 +26,16 @@
 {% endmacro %}
 
 
-{#- A query of literal rows. Strings become text, and numbers stay numbers. -#}
+{#- A query of literal rows. Strings become text, and numbers stay numbers. Most texts repeat, and are quoted once. -#}
 {% macro literal_rows(names, rows) %}
-    {% set rendered = [] %}
+    {% set rendered, quoted = [], {} %}
     {% for row in rows %}
         {% set literals = [] %}
-        {% for literal in row %}
-            {% do literals.append(tightlift.text_literal(literal) if literal is string else literal) %}
+        {% for cell in row %}
+            {% if cell is string and cell not in quoted %}
+                {% do quoted.update({cell: tightlift.text_literal(cell)}) %}
+            {% endif %}
+            {% do literals.append(quoted.get(cell, cell)) %}
         {% endfor %}
         {% do rendered.append(literals) %}
     {% endfor %}
