@@ -50,9 +50,20 @@ def squares_of_p0(project):
     return own[own.statistic == "comoment"].value.sum() + (counts * means**2).sum()
 
 
+def cuped_table(project, units, metrics):
+    return unit_table(project, units, metrics) | CUPED
+
+
+def ridge_table(project, units, metrics, covariates=0):
+    """The default methods, with the unit's id that ridge needs for its folds."""
+    settings = unit_table(project, units, metrics, covariates)
+    settings["assignments"]["unit"] = "id"
+    return settings
+
+
 def cuped():
     with fresh_project() as project:
-        project.settings = unit_table(project, round(5e6 * SCALE), 20) | CUPED
+        project.settings = cuped_table(project, round(5e6 * SCALE), 20)
         ours = build(project)
         tea, _, answer = peer("tea_tasting", project, 20)
         np.testing.assert_allclose(effects(project, "cuped").effect, answer, rtol=1e-6)
@@ -61,15 +72,14 @@ def cuped():
     show("5 million units, 20 metrics, CUPED: to moments", ours.scans, "tea-tasting", tea, 0.75)
     show("Its floor: one hand-written query that checks nothing, without dbt", by_hand, "tea-tasting", tea)
     show(f"The same: all models (whole process {ours.process:.1f} s)", ours.models, "tea-tasting", tea, 2.5)
-    show_floor(lambda project: unit_table(project, 1000, 20) | CUPED, "tea-tasting", tea)
+    show_floor(lambda project: cuped_table(project, 1000, 20), "tea-tasting", tea)
 
 
 def ridge():
     peaks = []
     for units in (5e5, 5e6):
         with fresh_project(memory_limit="1GB") as project:
-            project.settings = unit_table(project, round(units * SCALE), 20)
-            project.settings["assignments"]["unit"] = "id"
+            project.settings = ridge_table(project, round(units * SCALE), 20)
             ours = build(project)
             peaks.append(f"{ours.gigabytes:.1f}")
             if units == 5e6:
@@ -86,8 +96,7 @@ def ridge():
 
 def wide():
     with fresh_project() as project:
-        project.settings = unit_table(project, round(1e6 * SCALE), 100, covariates=140)
-        project.settings["assignments"]["unit"] = "id"
+        project.settings = ridge_table(project, round(1e6 * SCALE), 100, covariates=140)
         ours = build(project)
         seconds, _, answer = peer("numpy_gram", project)
         np.testing.assert_allclose(squares_of_p0(project), answer)
@@ -191,9 +200,9 @@ def many():
 
 
 def scaling():
-    def of_units(units, metrics):
+    def of_units(units, metrics, make_table):
         with fresh_project(memory_limit="3GB") as project:
-            project.settings = unit_table(project, round(units * SCALE), metrics) | CUPED
+            project.settings = make_table(project, round(units * SCALE), metrics)
             return build(project)
 
     def of_looks(experiments, looks):
@@ -203,9 +212,10 @@ def scaling():
     def compare(what, larger, beside, smaller):
         show(f"{what} (peak {larger.gigabytes:.1f} GB; engine limit 3 GB)", larger.models, beside, smaller.models, 12)
 
-    base = of_units(1e6, 20)
-    compare("10 million units, 20 metrics", of_units(1e7, 20), "1 million units", base)
-    compare("1 million units, 200 metrics", of_units(1e6, 200), "20 metrics", base)
+    for method, make_table in (("CUPED", cuped_table), ("ridge", ridge_table)):
+        base = of_units(1e6, 20, make_table)
+        compare(f"10 million units, 20 metrics, {method}", of_units(1e7, 20, make_table), "1 million units", base)
+        compare(f"1 million units, 200 metrics, {method}", of_units(1e6, 200, make_table), "20 metrics", base)
     base = of_looks(5, 10)
     compare("50 experiments, 30 metrics, 10 looks", of_looks(50, 10), "5 experiments", base)
     compare("5 experiments, 30 metrics, 100 looks", of_looks(5, 100), "10 looks", base)
