@@ -55,7 +55,7 @@ def cuped_table(project, units, metrics):
 
 
 def ridge_table(project, units, metrics, covariates=0):
-    """The default methods, with the unit's id that ridge needs for its folds."""
+    """The default methods, which include ridge, with each unit's id to decide its fold."""
     settings = unit_table(project, units, metrics, covariates)
     settings["assignments"]["unit"] = "id"
     return settings
@@ -91,7 +91,7 @@ def ridge():
     what = f"The same data, ridge: all models (peak {peaks[1]} GB; {peaks[0]} GB at a tenth; engine limit 1 GB)"
     show(what, ours.models, f"scikit-learn (peak {gigabytes:.1f} GB)", seconds, 0.33)
     show("Its floor: the sums by fold in one hand-written pass, without dbt", by_hand, "scikit-learn", seconds)
-    show_floor(lambda project: unit_table(project, 1000, 20), "scikit-learn", seconds)
+    show_floor(lambda project: ridge_table(project, 1000, 20), "scikit-learn", seconds)
 
 
 def wide():
