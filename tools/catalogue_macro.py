@@ -14,7 +14,6 @@ from tightlift.catalogue.engines import ENGINES, STATEMENT_MARGIN
 from tightlift.catalogue.methods import METHODS, REQUIREMENTS
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.fitting.units import BUCKETS
-from tightlift.revision import revision
 from tightlift.stats.cross_validation import FEWEST_TO_CROSS_VALIDATE
 from tightlift.stats.sample import FOLDS
 
@@ -30,7 +29,7 @@ def catalogue() -> dict[str, Any]:
     method_fields = ("moments", "fit", "requires", "headline_rank", "is_posterior")
     return {
         "version": __version__,
-        "revision": revision(),
+        "protocol": layout.PROTOCOL,
         "format_version": layout.FORMAT_VERSION,
         "folds": FOLDS,
         "fewest_to_cross_validate": FEWEST_TO_CROSS_VALIDATE,

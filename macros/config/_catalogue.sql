@@ -1,8 +1,8 @@
 {#- `make generate` writes this from src/tightlift/catalogue/. Edit that, and not this. -#}
 {% macro _catalogue() %}
     {{ return({
-        "version": "0.1.0",
-        "revision": "975a1a1a5f41",
+        "version": "0.2.0",
+        "protocol": 1,
         "format_version": 2,
         "folds": 5,
         "fewest_to_cross_validate": 10,

@@ -41,7 +41,7 @@
     {% set catalogue = tightlift._catalogue() %}
     {% do settings.update({
         'version': catalogue.version,
-        'revision': catalogue.revision,
+        'protocol': catalogue.protocol,
         'format_version': catalogue.format_version,
         'limits': catalogue.limits,
         'inference': settings.inference or ('sequential' if assignments.timestamp else 'fixed'),

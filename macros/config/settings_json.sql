@@ -35,9 +35,10 @@
 
 {#- A digest of the vars, by which dbt's state:modified and the models that write history see a change. -#}
 {% macro vars_digest() %}
-    {% set given = [] %}
-    {% for name in tightlift._catalogue().variables %}
+    {% set catalogue = tightlift._catalogue() %}
+    {% set given = [catalogue.version, catalogue.protocol] %}
+    {% for name in catalogue.variables %}
         {% do given.append(var('tightlift__' ~ name, none) | string) %}
     {% endfor %}
-    {{ return(local_md5(given | join(',') ~ tightlift._catalogue().revision)) }}
+    {{ return(local_md5(given | join(','))) }}
 {% endmacro %}

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Findings", "TightliftError", "__version__", "analyse", "analyze"]
 
 from tightlift.errors import TightliftError

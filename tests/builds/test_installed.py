@@ -76,10 +76,10 @@ def installed(repository, tmp_path_factory):
 
 @pytest.mark.parametrize("pip_half", ["wheel", "git"])
 def test_the_installed_copy_is_the_one_imported_and_has_both_halves(installed, pip_half):
-    code = "from tightlift import dbt_half, revision; print(dbt_half.folder(), revision.revision())"
-    carried, revision = shell(f"python -c '{code}'", installed, installed / pip_half).split()
+    code = "from tightlift import __version__, dbt_half; print(dbt_half.folder(), __version__)"
+    carried, version = shell(f"python -c '{code}'", installed, installed / pip_half).split()
     assert Path(carried).is_relative_to(installed / pip_half)
-    assert f'"{revision}"' in Path(carried, "macros/config/_catalogue.sql").read_text()
+    assert f'"{version}"' in Path(carried, "macros/config/_catalogue.sql").read_text()
 
 
 def test_the_readme_takes_a_file_to_what_it_says_is_printed(repository, tmp_path):

@@ -6,6 +6,7 @@ import yaml
 
 from tests.harness.engines import ROOT
 from tightlift import __version__
+from tightlift.catalogue.layout import PROTOCOL
 from tightlift.config.features import Feature, Role
 from tightlift.config.settings import Settings
 from tightlift.errors import TightliftError
@@ -16,14 +17,10 @@ def test_the_two_halves_carry_one_version():
     assert yaml.safe_load((ROOT / "dbt_project.yml").read_text())["version"] == __version__
 
 
-def test_halves_of_different_versions_say_how_to_mend_it():
-    with pytest.raises(TightliftError, match=r"dbt package is version 9\.9\.9.*`dbt deps` and `pip install`"):
-        Settings.from_json(json.dumps({"version": "9.9.9"}))
-
-
-def test_halves_of_one_version_but_different_revisions_are_refused():
-    with pytest.raises(TightliftError, match=r"made for the Python code 0123456789ab.*`dbt deps` and `pip install`"):
-        Settings.from_json(json.dumps({"version": __version__, "revision": "0123456789ab"}))
+@pytest.mark.parametrize(("version", "protocol"), [("9.9.9", PROTOCOL), ("0.1.0", None), (__version__, PROTOCOL + 1)])
+def test_halves_that_do_not_belong_together_say_how_to_mend_it(version, protocol):
+    with pytest.raises(TightliftError, match=rf"dbt package \(version {version}\).*`dbt deps` and `pip install`"):
+        Settings.from_json(json.dumps({"version": version, "protocol": protocol}))
 
 
 def test_the_revision_follows_the_estimators_and_not_line_endings(tmp_path):

@@ -8,6 +8,9 @@ Schema = Mapping[str, Kind]
 
 FORMAT_VERSION = 2  # of tightlift__moments
 
+# Raise this when the macros and Python change what they hand each other. Halves that disagree on it refuse to run.
+PROTOCOL = 1
+
 ALL = "(all)"
 RECENT = "(recent)"  # This pretend experiment's units are the planning audience.
 AA_SEGMENT = "(bucket)"  # The moments behind A/A tests are stored under this segment.

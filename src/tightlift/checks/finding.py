@@ -11,6 +11,17 @@ from tightlift.catalogue.layout import ALL
 Status = Literal["pass", "warn", "fail"]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Bias:
+    """What a finding can bias. With nothing named, that is every metric of every arm, at every look."""
+
+    metrics: tuple[str, ...] = ()  # A ratio or a quantile is biased when a metric that it is made of is.
+    facts: tuple[str, ...] = ()  # Every metric that reads one of these is biased.
+    arms: tuple[str, ...] = ()  # Naming the control names every comparison.
+    from_day: int | None = None  # The looks before this day are sound.
+    can_fake_harm: bool = False  # No `stop` may rest on a biased metric either.
+
+
 @dataclass(frozen=True)
 class Finding:
     check_name: str
@@ -18,6 +29,7 @@ class Finding:
     message: str
     value: float | None = None
     subject: str = ALL
+    bias: Bias | None = None  # A warning that has none cannot bias the comparison, and holds no `ship`.
 
 
 def or_pass(found: Iterable[Finding], check_name: str, message: str, value: float | None = 0) -> list[Finding]:

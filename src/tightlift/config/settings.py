@@ -9,7 +9,7 @@ from datetime import date
 from typing import Literal
 
 from tightlift import __version__
-from tightlift.catalogue.layout import RECENT
+from tightlift.catalogue.layout import PROTOCOL, RECENT
 from tightlift.config.clock import Clock
 from tightlift.config.days import day_number
 from tightlift.config.features import Feature
@@ -18,7 +18,6 @@ from tightlift.config.options import AaTests, InExperiment, Planning, Trigger, T
 from tightlift.config.parsing import parse
 from tightlift.config.sources import Assignments, Fact, Route
 from tightlift.errors import TightliftError
-from tightlift.revision import MEND_HALVES, require_same_revision
 
 
 @dataclass(frozen=True)
@@ -112,12 +111,12 @@ class Settings:
     @classmethod
     def from_json(cls, text: str) -> Settings:
         given = json.loads(text)
-        if given["version"] != __version__:
+        if (given["version"], given.get("protocol")) != (__version__, PROTOCOL):
             raise TightliftError(
-                f"tightlift's dbt package is version {given['version']}, but its pip package is {__version__}. "
-                + MEND_HALVES
+                f"tightlift's dbt package (version {given['version']}) was not made for its pip package (version "
+                f"{__version__}). Point packages.yml and pip at the same revision, then run `dbt deps` and "
+                "`pip install` again."
             )
-        require_same_revision(given["revision"])
         return parse(cls, given)
 
     @property
