@@ -8,7 +8,6 @@ from dataclasses import asdict
 from typing import Any
 
 from tightlift import __version__
-from tightlift.analysis.decisions import PREFERENCE
 from tightlift.catalogue import layout, variables
 from tightlift.catalogue.engines import ENGINES, STATEMENT_MARGIN
 from tightlift.catalogue.methods import METHODS, REQUIREMENTS
@@ -42,12 +41,14 @@ def catalogue() -> dict[str, Any]:
         "pair_radix": layout.PAIR_RADIX,
         "group_keys": layout.GROUP_KEYS,
         "experiment_columns": layout.EXPERIMENT_COLUMNS,
+        "fade_spans": layout.FADE_SPANS,
+        "uncapped": layout.UNCAPPED,
         "linked": layout.LINKED,
         "other_spellings": layout.OTHER_SPELLINGS,
         "imported_columns": layout.IMPORTED_COLUMNS,
         "required_imported_columns": layout.REQUIRED_IMPORTED_COLUMNS,
         "result_columns": list(layout.RESULT_COLUMNS),
-        "decisions": PREFERENCE,
+        "decisions": layout.DECISIONS,
         "trigger_weights": variables.TRIGGER_WEIGHTS,
         "limits": asdict(variables.LIMITS),
         "variables": {name: asdict(each) for name, each in variables.VARIABLES.items()},

@@ -14,7 +14,13 @@
         "each_part": "0 /* each part */",
         "pair_radix": 10000,
         "group_keys": ["experiment_id", "look", "period", "segment", "segment_value", "variant", "fold"],
-        "experiment_columns": ["experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha", "metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis", "enrolment_end_date"],
+        "experiment_columns": ["experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha", "metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis", "enrolment_end_date", "waive", "outcome", "decided_on", "notes"],
+        "fade_spans": {
+            "first days": [0, 3],
+            "from day 3": [3, none],
+            "from day 7": [7, none],
+        },
+        "uncapped": "uncapped",
         "linked": " as linked to ",
         "other_spellings": {
             "enrollment_end_date": "enrolment_end_date",
@@ -22,7 +28,7 @@
         "imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance", "variant", "end_date"],
         "required_imported_columns": ["experiment_id", "metric", "component", "other_component", "estimate", "covariance"],
         "result_columns": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of", "control", "is_headline", "is_primary", "better", "n_control", "n_treatment", "mean_control", "mean_treatment", "effect", "effect_se", "effect_low", "effect_high", "effect_seq_low", "effect_seq_high", "lift", "lift_se", "lift_low", "lift_high", "lift_seq_low", "lift_seq_high", "p_value", "seq_p_value", "adjusted_p_value", "variance_reduction", "verdict", "assumption", "note", "probability_positive", "undecomposed_lift", "undecomposed_lift_se", "triggered_share", "triggered_effect", "triggered_effect_se", "role", "margin", "guardrail_status", "chance_to_win", "shrunk_lift", "decisive_effect_low", "decisive_effect_high", "decisive_lift_low", "decisive_lift_high", "metric_label", "metric_format"],
-        "decisions": ["ship", "continue", "no_winner", "stop", "invalid"],
+        "decisions": ["ship", "review", "continue", "no_winner", "stop", "invalid"],
         "trigger_weights": ["principal_score", "propensity_score", "entropy_balance"],
         "limits": {
             "metrics": 500,
@@ -36,6 +42,7 @@
             "lookbacks": 5,
             "arms": 50,
             "days": 1500,
+            "watched_goals": 50,
         },
         "variables": {
             "assignments": {"default": none, "bounds": none, "choices": none, "takes_list": false},
@@ -54,6 +61,7 @@
             "planned_units": {"default": 10000, "bounds": {"above": none, "at_least": 1, "below": none, "at_most": none, "whole": true}, "choices": none, "takes_list": false},
             "target_lift": {"default": none, "bounds": {"above": 0, "at_least": none, "below": none, "at_most": none, "whole": false}, "choices": none, "takes_list": false},
             "correction": {"default": "holm", "bounds": none, "choices": ["holm", "bh", "none"], "takes_list": false},
+            "decide_every_days": {"default": 7, "bounds": {"above": none, "at_least": 1, "below": none, "at_most": none, "whole": true}, "choices": none, "takes_list": false},
             "lookback_days": {"default": 30, "bounds": {"above": none, "at_least": 0, "below": none, "at_most": none, "whole": true}, "choices": none, "takes_list": true},
             "late_days": {"default": 3, "bounds": {"above": none, "at_least": 0, "below": none, "at_most": none, "whole": true}, "choices": none, "takes_list": false},
             "idle_days": {"default": 30, "bounds": {"above": none, "at_least": 0, "below": none, "at_most": none, "whole": true}, "choices": none, "takes_list": false},
@@ -108,9 +116,9 @@
 
 {% macro _metric_types() %}
     {{ return({
-        "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
-        "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-        "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
+        "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
+        "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
+        "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
         "conversion": {"name": "conversion", "description": "Whether there is any event, or any value that is not zero.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
         "retention": {"name": "retention", "description": "Whether there is any event in a window, among the units whose window is over.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": true, "is_always_closed": true},
         "funnel": {"name": "funnel", "description": "Whether the steps all happened, in order.", "takes": ["steps", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": "funnel_firsts", "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},

@@ -9,7 +9,7 @@
         'type': 'sum', 'better': 'higher', 'description': none, 'fact': none, 'value': none, 'value_sql': none,
         'where': none, 'window': none, 'numerator': none, 'denominator': none, 'steps': none, 'of': none,
         'q': none, 'cap': none, 'nulls': 'zero', 'pre': none, 'prediction': none, 'decompose': none,
-        'role': none, 'margin': none, 'label': none, 'format': none,
+        'role': none, 'margin': none, 'worst': none, 'label': none, 'format': none,
     }) }}
 {% endmacro %}
 
@@ -27,6 +27,7 @@
     {% for name, spec in given.items() %}
         {% set key = 'tightlift__metrics.' ~ name %}
         {% set metric = dict(tightlift._with_defaults(key, spec, blank), key=key, name=name) %}
+        {% do metric.update({'is_companion': false, 'companions': {}, 'are_nulls_meant': 'nulls' in spec}) %}
         {% do tightlift._require_type(key ~ '.type', metric.type, types) %}
         {% do tightlift._one_of(key ~ '.better', metric.better, ['higher', 'lower']) %}
         {% for each in spec if each not in types[metric.type].takes + ['type', 'better', 'description', 'role', 'margin', 'label', 'format'] %}
@@ -78,6 +79,9 @@
         {% set margin = tightlift._number(metric.key ~ '.margin', metric.margin[:-1], above=0, below=100) / 100 if is_percentage
             else tightlift._number(metric.key ~ '.margin', metric.margin, above=0, below=1) %}
         {% do metric.update({'margin': margin}) %}
+    {% endif %}
+    {% if metric.worst is not none %}
+        {% do metric.update({'worst': tightlift._number(metric.key ~ '.worst', metric.worst)}) %}
     {% endif %}
     {% if metric.format is not none %}
         {% do metric.update({'format': metric.format | lower}) %}

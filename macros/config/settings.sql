@@ -7,7 +7,7 @@
     {% set parsed = graph.nodes.get('model.tightlift.stg_tightlift__settings') if execute %}
     {% set meta = parsed.config.meta if parsed else {} %}
     {% set is_current = meta.get('vars') == tightlift.vars_digest() and meta.get('engine') == tightlift.engine().name %}
-    {{ return(fromjson(meta.settings) if is_current else tightlift._settings_from_vars()) }}
+    {{ return(tightlift.with_listed_goals(fromjson(meta.settings) if is_current else tightlift._settings_from_vars())) }}
 {% endmacro %}
 
 
@@ -54,6 +54,9 @@
     }) %}
     {% do settings.update(tightlift._read_method_options(settings)) %}
     {% do settings.update(tightlift._number_features(settings)) %}
+    {% do tightlift._add_uncapped_companions(settings) %}
+    {% set with_no_table = [] if settings.experiments else [[none] * 4] %}
+    {% do tightlift._add_fade_companions(settings, tightlift._possible_goals(settings, with_no_table)) %}
     {% do settings.update(tightlift._choose_methods(settings)) %}
     {% do settings.update(tightlift._work_needed(settings)) %}
     {% do settings.update(tightlift._plan_totals(settings)) %}

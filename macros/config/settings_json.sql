@@ -37,8 +37,6 @@
 {% macro vars_digest() %}
     {% set catalogue = tightlift._catalogue() %}
     {% set given = [catalogue.version, catalogue.protocol] %}
-    {% for name in catalogue.variables %}
-        {% do given.append(var('tightlift__' ~ name, none) | string) %}
-    {% endfor %}
+    {% for name in catalogue.variables %} {% do given.append(var('tightlift__' ~ name, none) | string) %} {% endfor %}
     {{ return(local_md5(given | join(','))) }}
 {% endmacro %}

@@ -27,6 +27,9 @@
             {% endfor %}
             {% do groups.append(group) %}
         {% endfor %}
+        {% for name in population.metrics %}
+            {% do groups.append(tightlift._checked_together(settings, settings.metrics[name])) %}
+        {% endfor %}
 
         {% set pairs = [] %}
         {% for group in groups %}
@@ -52,4 +55,19 @@
         {% do names.extend(settings.metrics[component].parts) %}
     {% endfor %}
     {{ return(names) }}
+{% endmacro %}
+
+
+{#- The places of a metric's parts and of their companions, if they have any. -#}
+{% macro _checked_together(settings, metric) %}
+    {% set companions, places = [], [] %}
+    {% for part in metric.parts %}
+        {% for name in settings.metrics[settings.features[part].metric.name].companions.values() %}
+            {% do companions.append('value:' ~ name) %}
+        {% endfor %}
+    {% endfor %}
+    {% for name in (metric.parts + companions if companions else []) %}
+        {% do places.append(settings.features[name].place) %}
+    {% endfor %}
+    {{ return(places) }}
 {% endmacro %}

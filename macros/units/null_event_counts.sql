@@ -1,7 +1,7 @@
 {#- The outcomes that add up a value of each event, and so may meet an event that has none. -#}
 {% macro valued_features(settings) %}
     {% set found = [] %}
-    {% for feature in tightlift.summed_features(settings) if feature.role == 'outcome' %}
+    {% for feature in tightlift.summed_features(settings) if feature.role == 'outcome' and not feature.metric.is_companion %}
         {% do found.extend([feature] if feature.metric.value or feature.metric.value_sql else []) %}
     {% endfor %}
     {{ return(found) }}

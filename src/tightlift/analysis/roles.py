@@ -11,17 +11,19 @@ Role = Literal["goal", "guardrail", "secondary"]
 
 
 def has_roles(experiment: Experiment) -> bool:
-    return bool(experiment.goals or experiment.guardrails)
+    return bool(experiment.goals or experiment.guardrails or not experiment.primary_is_goal)
 
 
 def role_of(experiment: Experiment, metric: str) -> Role:
     if metric in experiment.guardrails:
         return "guardrail"
-    return "goal" if metric in (experiment.goals or [experiment.primary_metric]) else "secondary"
+    return "goal" if metric in experiment.deciding_goals else "secondary"
 
 
 def margin_of(experiment: Experiment, metric: Metric) -> float | None:
-    return metric.margin if metric.name in experiment.guardrails else None
+    """One goal's win must not excuse harm to another, so where there are several, each keeps to its margin too."""
+    is_one_of_several_goals = metric.name in experiment.goals and len(experiment.goals) > 1
+    return metric.margin if metric.name in experiment.guardrails or is_one_of_several_goals else None
 
 
 def group_of(experiment: Experiment, metric: str) -> str:

@@ -1,7 +1,7 @@
 """The names and numbers by which SQL and Python find each other's rows and columns."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Literal, get_args
 
 Kind = Literal["text", "bigint", "double", "boolean", "date"]
 Schema = Mapping[str, Kind]
@@ -31,11 +31,24 @@ GROUP_KEYS = ("experiment_id", "look", "period", "segment", "segment_value", "va
 # In the census, this joins a fact's name to an id type, to name those of its events that reach that type by a link.
 LINKED = " as linked to "
 
+Decision = Literal["ship", "review", "continue", "no_winner", "stop", "invalid"]
+# An experiment takes the first of these that any of its arms has.
+DECISIONS: tuple[Decision, ...] = get_args(Decision)
+
+# A goal that accumulates is also totalled over these spans of days since its window opened, to see whether it fades.
+FADE_SPANS: Mapping[str, tuple[int, int | None]] = {
+    "first days": (0, 3),
+    "from day 3": (3, None),
+    "from day 7": (7, None),
+}
+# A capped metric is also totalled with no cap, to see what the cap hides.
+UNCAPPED = "uncapped"
+
 # The columns of the two tables that people type.
 EXPERIMENT_COLUMNS = (
     *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "alpha"),
     *("metrics", "methods", "primary_metric", "target_lift", "goals", "guardrails", "owner", "hypothesis"),
-    "enrolment_end_date",
+    *("enrolment_end_date", "waive", "outcome", "decided_on", "notes"),
 )
 OTHER_SPELLINGS = {"enrollment_end_date": "enrolment_end_date"}
 REQUIRED_IMPORTED_COLUMNS = ("experiment_id", "metric", "component", "other_component", "estimate", "covariance")

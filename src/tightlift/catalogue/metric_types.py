@@ -27,14 +27,14 @@ _RECORDS = (
     MetricType(
         name="sum",
         description="The total of a value for each unit.",
-        takes=(*_OF_A_UNIT, "value", "value_sql", "cap", "nulls"),
+        takes=(*_OF_A_UNIT, "value", "value_sql", "cap", "nulls", "worst"),
         needs_value=True,
     ),
-    MetricType(name="count", description="The number of events.", takes=(*_OF_A_UNIT, "cap"), needs_fact=True),
+    MetricType(name="count", description="The number of events.", takes=(*_OF_A_UNIT, "cap", "worst"), needs_fact=True),
     MetricType(
         name="count_distinct",
         description="The number of different values.",
-        takes=(*_OF_A_UNIT, "value", "value_sql", "cap"),
+        takes=(*_OF_A_UNIT, "value", "value_sql", "cap", "worst"),
         firsts_macro="count_distinct_firsts",
         needs_fact=True,
         needs_value=True,

@@ -49,6 +49,7 @@ class Limits:
     lookbacks: int = 5
     arms: int = 50
     days: int = 1500
+    watched_goals: int = 50
 
 
 LIMITS = Limits()
@@ -74,6 +75,7 @@ VARIABLES: Mapping[str, Variable] = {
     "planned_units": Variable(10_000, PLANNED_UNITS),
     "target_lift": Variable(bounds=TARGET_LIFT),
     "correction": Variable("holm", choices=tuple(CORRECTIONS)),
+    "decide_every_days": Variable(7, Bounds(at_least=1, whole=True)),
     "lookback_days": Variable(30, _DAYS, takes_list=True),
     "late_days": Variable(3, _DAYS),
     "idle_days": Variable(30, _DAYS),

@@ -62,6 +62,11 @@ def read_names(cell: str, known: Collection[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def read_goals(cell: str, known: Collection[str]) -> list[str]:
+    is_none = cell.casefold() == "none" and match_label(cell, known) is None
+    return [] if is_none else read_names(cell, known)
+
+
 def read_name(cell: str, known: Collection[str]) -> str:
     name, *others = read_names(cell, known)
     if others:

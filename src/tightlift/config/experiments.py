@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from tightlift.catalogue.checks import WAIVABLE
 from tightlift.config import cells
 from tightlift.config.allocation import Period, read_periods
 from tightlift.config.clock import IN_UTC, Clock
@@ -16,6 +17,17 @@ from tightlift.config.times import Moment, as_typed, read_moment
 
 TypedRow = Mapping[str, str | None]
 DATES = ("start_date", "enrolment_end_date", "end_date")
+ROLE_COLUMNS = ("metrics", "goals", "guardrails", "primary_metric")
+# A table may have had columns of free text under these names, so a cell that cannot be read only warns.
+ONLY_WARN = ("goals", "guardrails", "waive", "decided_on")
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """From this day on, everyone who was exposed got this arm, so later looks compare nothing."""
+
+    day: int
+    arm: str
 
 
 @dataclass(frozen=True)
@@ -30,8 +42,14 @@ class Experiment:
     target_lift: float | None
     goals: tuple[str, ...] = ()  # These and the guardrails are empty where no roles are declared.
     guardrails: tuple[str, ...] = ()
+    primary_is_goal: bool = True  # This applies only where there are no `goals`.
+    ships_if_harmless: bool = False  # Its `goals` cell says none.
+    waived: tuple[str, ...] = ()  # The warnings of these checks hold no `ship`.
     owner: str | None = None
     hypothesis: str | None = None
+    outcome: str | None = None
+    decided_on: int | None = None
+    notes: str | None = None
     allocation: tuple[Period, ...] = ()
     opens_at: int | None = None  # This is the first instant that counts.
     closes_at: int | None = None  # This is the first instant that does not.
@@ -42,6 +60,8 @@ class Experiment:
     left_out: Mapping[str, str] = field(default_factory=dict)  # This says why it cannot have each of these metrics.
     missed_roles: tuple[str, ...] = ()  # These of them would have been goals or guardrails.
     last_stray_day: int | None = None  # Exposures up to this day are too far from the rest to be real.
+    has_moved_end: bool = False  # Its end_date is not the one that it had when its first results were stored.
+    rollout: Rollout | None = None
     check_from: int | None = None  # This run counts its sources from this day, or not at all.
     problems: Mapping[str, str] = field(default_factory=dict)  # These fail it, and are by the column at fault.
     warnings: Mapping[str, str] = field(default_factory=dict)
@@ -59,6 +79,16 @@ class Experiment:
     def enrolment_end_date(self) -> int | None:
         return None if self.enrols_until is None else self.clock.day_of(self.enrols_until - 1)
 
+    @property
+    def deciding_goals(self) -> tuple[str, ...]:
+        stands_in = self.primary_is_goal and self.primary_metric not in self.guardrails
+        return self.goals or ((self.primary_metric,) if stands_in else ())
+
+    @property
+    def as_analysed(self) -> Experiment:
+        """The experiment without the fields that change no result."""
+        return replace(self, owner=None, hypothesis=None, outcome=None, decided_on=None, notes=None, check_from=None)
+
     def has_stopped_enrolling(self, day: int) -> bool:
         """Whether no unit can enter after the end of this day."""
         return self.enrolment_end_date is not None and day >= self.enrolment_end_date
@@ -75,25 +105,64 @@ class Experiment:
 
 
 def _readers(settings: Settings) -> dict[str, Callable[[str], Any]]:
+    metrics = settings.declared_metrics
     return {
-        "control": as_typed,
+        **dict.fromkeys(["control", "owner", "hypothesis", "outcome", "notes"], as_typed),
         **dict.fromkeys(DATES, partial(read_moment, clock=settings.clock)),
+        "decided_on": lambda cell: read_moment(cell, settings.clock).day,
         "allocation": partial(read_periods, clock=settings.clock),
         "planned_units": cells.read_units,
         "alpha": cells.read_alpha,
-        "metrics": partial(cells.read_names, known=settings.metrics),
+        "metrics": partial(cells.read_names, known=metrics),
         "methods": partial(cells.read_names, known=settings.methods),
-        "primary_metric": partial(cells.read_name, known=settings.metrics),
+        "primary_metric": partial(cells.read_name, known=metrics),
         "target_lift": cells.read_lift,
-        "goals": partial(cells.read_names, known=settings.metrics),
-        "guardrails": partial(cells.read_names, known=settings.metrics),
-        "owner": as_typed,
-        "hypothesis": as_typed,
+        "goals": partial(cells.read_goals, known=metrics),
+        "guardrails": partial(cells.read_names, known=metrics),
+        "waive": partial(cells.read_names, known=WAIVABLE),
     }
 
 
 def _with_role(settings: Settings, names: Iterable[str], role: str, but: Sequence[str] | None) -> list[str]:
     return [name for name in names if settings.metrics[name].role == role and name not in (but or ())]
+
+
+def _roles(
+    settings: Settings,
+    typed_metrics: list[str] | None,
+    typed_goals: list[str] | None,
+    typed_guardrails: list[str] | None,
+    typed_primary: str | None,
+) -> dict[str, Any]:
+    """The fields of an Experiment that say which metrics it has, and what each is for."""
+    declared = settings.declared_metrics
+    metrics = typed_metrics or declared
+    goals = _with_role(settings, metrics, "goal", but=typed_guardrails) if typed_goals is None else typed_goals
+    # The project's guardrails watch every experiment, even one that lists other metrics.
+    guardrails = typed_guardrails or _with_role(settings, declared, "guardrail", but=typed_goals)
+    deciding = [*goals, *guardrails, *([typed_primary] if typed_primary else [])]
+    unreachable = settings.assignments.unreachable
+    left_out = {name: unreachable[name] for name in [*metrics, *deciding] if name in unreachable}
+    metrics, goals, guardrails = (
+        [name for name in names if name not in left_out] for names in (metrics, goals, guardrails)
+    )
+
+    others = [name for name in metrics if name not in guardrails]
+    without_role = [name for name in others if settings.metrics[name].role is None]
+    asked = [typed_primary] if typed_primary and typed_primary not in left_out else []
+    primary = next(iter([*asked, *goals, *without_role, *others, *metrics]), "")
+    # Only where the project names no goal at all does a metric become one unasked, and never one that has a role.
+    is_only_candidate = primary in without_role and not _with_role(settings, declared, "goal", but=None)
+    return {
+        "metrics": tuple(name for name in declared if name in [*metrics, *goals, *guardrails, primary]),
+        "primary_metric": primary,
+        "goals": tuple(goals),
+        "guardrails": tuple(guardrails),
+        "primary_is_goal": typed_goals is None and (bool(asked) or is_only_candidate),
+        "ships_if_harmless": typed_goals == [],
+        "left_out": left_out,
+        "missed_roles": tuple(name for name in left_out if name in deciding),
+    }
 
 
 def _dates_out_of_order(moments: Mapping[str, Moment], typed: Mapping[str, str]) -> dict[str, str]:
@@ -116,7 +185,6 @@ def read_experiment(
 ) -> Experiment:
     """A cell that cannot be read keeps its default, and becomes a problem that fails the experiment."""
     settings, clock = settings.for_table(table), settings.clock
-    unreachable = settings.assignments.unreachable
     given: dict[str, Any] = {}
     problems = {}
     if len(rows) > 1:
@@ -144,26 +212,11 @@ def read_experiment(
         if moment.unread and column not in problems
     }
 
-    # A table may have had columns of free text under these names before they meant anything to tightlift.
-    warnings |= {column: problems.pop(column) for column in ("goals", "guardrails") if column in problems}
+    warnings |= {column: problems.pop(column) for column in ONLY_WARN if column in problems}
 
-    metrics = given.pop("metrics", list(settings.metrics))
-    typed_goals, typed_guardrails = given.pop("goals", None), given.pop("guardrails", None)
-    if both := set(typed_goals or ()) & set(typed_guardrails or ()):
+    if both := set(given.get("goals", ())) & set(given.get("guardrails", ())):
         problems["guardrails"] = f"{listing(both)} cannot be both a goal and a guardrail. Keep it in one column."
-    goals = typed_goals or _with_role(settings, metrics, "goal", but=typed_guardrails)
-    # The project's guardrails watch every experiment, even one that lists other metrics.
-    guardrails = typed_guardrails or _with_role(settings, settings.metrics, "guardrail", but=typed_goals)
-    typed_primary = given.pop("primary_metric", None)
-    left_out = {name: why for name in [*metrics, *goals, *guardrails, typed_primary] if (why := unreachable.get(name))}
-    missed_roles = [name for name in left_out if name in [*goals, *guardrails, typed_primary]]
-    metrics, goals, guardrails = (
-        [name for name in each if name not in left_out] for each in (metrics, goals, guardrails)
-    )
-    primary = (None if typed_primary in left_out else typed_primary) or next(
-        iter([*goals, *(name for name in metrics if name not in guardrails), *metrics]), ""
-    )
-    metrics = [*metrics, *goals, *guardrails]
+    roles = _roles(settings, *(given.pop(column, None) for column in ROLE_COLUMNS))
     methods = {*given.pop("methods", settings.methods), settings.headline, settings.usual_headline}
     defaults: dict[str, Any] = {
         "control": str(settings.assignments.control),
@@ -173,19 +226,14 @@ def read_experiment(
     }
     return Experiment(
         id=experiment_id,
-        metrics=tuple(name for name in settings.metrics if name in metrics or name == primary),
         methods=tuple(name for name in settings.methods if name in methods),
-        primary_metric=primary,
-        goals=tuple(goals),
-        guardrails=tuple(guardrails),
+        waived=tuple(given.pop("waive", ())),
         opens_at=start and start.start,
         closes_at=end and end.end,
         enrols_until=enrolment_end and enrolment_end.end,
         clock=clock,
         table=table,
-        left_out=left_out,
-        missed_roles=tuple(missed_roles),
         problems=problems,
         warnings=warnings,
-        **(defaults | given),
+        **(defaults | given | roles),
     )

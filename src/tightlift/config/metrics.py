@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from tightlift.catalogue.layout import ALL
@@ -47,6 +48,7 @@ class Metric:
     better: Literal["higher", "lower"]
     role: Literal["goal", "guardrail", "secondary"] | None
     margin: float | None  # This is the largest relative harm that it tolerates as a guardrail.
+    worst: float | None = None  # This is the worst value that one unit could have, if the user knows it.
     label: str | None
     format: str | None  # This is number, percent, or a currency's code in lower case.
     fact: str | None
@@ -71,6 +73,10 @@ class Metric:
     prediction_features: tuple[Feature, ...] = ()
     present: tuple[Feature, ...] = ()  # It counts only the units on which these are not NULL.
     population: str = ALL
+    are_nulls_meant: bool = False  # The user typed `nulls`, so a NULL is no surprise.
+    # A companion is a variant of a declared metric that only a check reads. It has no result rows of its own.
+    is_companion: bool = False
+    companions: Mapping[str, str] = field(default_factory=dict)  # These are its own companions' names, by kind.
 
     @property
     def is_derived(self) -> bool:

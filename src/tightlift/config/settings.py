@@ -97,6 +97,7 @@ class Settings:
     alpha: float
     planned_units: int
     target_lift: float | None
+    decide_every_days: int
     lookback_days: int  # This is the first look-back, which cuped uses.
     further_lookbacks: tuple[int, ...]
     look_back_reach: int  # A look-back may begin this many days before the day of an exposure.
@@ -154,6 +155,10 @@ class Settings:
     def randomised(self) -> str:
         """What messages call the things that were assigned to arms."""
         return "clusters" if self.clustered else "units"
+
+    @property
+    def declared_metrics(self) -> list[str]:
+        return [name for name, metric in self.metrics.items() if not metric.is_companion]
 
     @property
     def candidates(self) -> list[str]:

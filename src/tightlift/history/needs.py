@@ -4,14 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from tightlift.catalogue.layout import ALL
+from tightlift.catalogue.layout import ALL, UNCAPPED
 from tightlift.config.experiments import Experiment
 from tightlift.config.features import Feature
 from tightlift.config.settings import Settings
 
 
 def needed_metrics(settings: Settings, experiment: Experiment) -> list[str]:
-    return with_companions(settings, experiment, experiment.metrics)
+    """The experiment's own metrics, and all that their estimates and checks read."""
+    checked = [name for metric in experiment.metrics for name in _companions_read(settings, experiment, metric)]
+    return with_companions(settings, experiment, [*experiment.metrics, *checked])
+
+
+def _companions_read(settings: Settings, experiment: Experiment, metric: str) -> list[str]:
+    """A cap is checked on goals and guardrails, and fading only on goals."""
+    is_goal = metric in experiment.deciding_goals
+    return [
+        name
+        for part in settings.unit_metrics(settings.metrics[metric])
+        for kind, name in part.companions.items()
+        if is_goal or (kind == UNCAPPED and metric in experiment.guardrails)
+    ]
 
 
 def with_companions(settings: Settings, experiment: Experiment, metrics: Collection[str]) -> list[str]:
@@ -21,6 +34,10 @@ def with_companions(settings: Settings, experiment: Experiment, metrics: Collect
     """
     trigger = settings.trigger_of(experiment.id)
     names = {*metrics, *settings.candidates, *(trigger.balance_on if trigger else ())}
+    # A check needs a companion's products with the metrics around it, so they are stored together.
+    for own in experiment.metrics:
+        if (read := _companions_read(settings, experiment, own)) and not set(read).isdisjoint(metrics):
+            names.update([own, *read])
     for metric in settings.metrics.values():
         names.update([metric.name, *metric.components] if metric.components else [])
     return sorted(names)

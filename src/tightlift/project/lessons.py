@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 
 from tightlift.analysis import imported, teaching
@@ -88,7 +87,7 @@ class ProjectLessons:
         """The nth is of the first n experiments to end. What teaches nothing is left out, to keep estimates longer."""
         found = [""]
         for last in self._ended:
-            experiment = replace(self.project.experiments[last.experiment_id], owner=None, hypothesis=None)
+            experiment = self.project.experiments[last.experiment_id].as_analysed
             redefined = sorted(self.project.redefined(last))
             found.append(digest(found[-1], experiment, last.day, last.stored, last.shortfall, redefined))
         return found
