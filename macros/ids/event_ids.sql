@@ -6,7 +6,7 @@
 
 
 {% macro id_as_text(table, spec, id_type) %}
-    {{ return('cast(' ~ tightlift.id_of(table, spec, id_type).sql ~ ' as ' ~ dbt.type_string() ~ ')') }}
+    {{ return('cast(' ~ tightlift.real_id(tightlift.id_of(table, spec, id_type)) ~ ' as ' ~ dbt.type_string() ~ ')') }}
 {% endmacro %}
 
 
@@ -24,27 +24,29 @@
 {% endmacro %}
 
 
+{#- A query of a fact's rows that meet `condition`, once for each type of unit, with the id by which they reach it. -#}
+{% macro rows_by_id(table, fact, columns, condition) %}
+    {%- for unit_type in fact.routes %}
+        select
+            {{ tightlift.text_literal(unit_type) }} as unit_type,
+            {{ tightlift.select_list(dict(columns, **tightlift.reaching_id(table, fact, unit_type))) }}
+        from {{ table.relation }}
+        where {{ condition }} {{ 'union all' if not loop.last }}
+    {%- else %}
+        select
+            {{ tightlift.select_list(columns) }}
+            {%- for name in ['unit_type', 'id_type', 'linked_id'] %}, {{ tightlift.text_literal('') }} as {{ name }}
+            {%- endfor %}
+        from {{ table.relation }}
+        where 1 = 0 and {{ condition }}
+    {%- endfor %}
+{% endmacro %}
+
+
 {#- A query of a fact's rows that meet `condition`, each with the unit that it counts for in every due experiment. -#}
 {% macro events_by_owner(table, fact, columns, condition) %}
     select owners.experiment_number, owners.unit_id, owners.linked_by {{ tightlift.also(columns | list, 'logged') }}
-    from
-        (
-            {%- for unit_type in fact.routes %}
-                select
-                    {{ tightlift.text_literal(unit_type) }} as unit_type,
-                    {{ tightlift.select_list(dict(columns, **tightlift.reaching_id(table, fact, unit_type))) }}
-                from {{ table.relation }}
-                where {{ condition }} {{ 'union all' if not loop.last }}
-            {%- else %}
-                select
-                    {{ tightlift.select_list(columns) }}
-                    {%- for name in ['unit_type', 'id_type', 'linked_id'] %}
-                        , {{ tightlift.text_literal('') }} as {{ name }}
-                    {%- endfor %}
-                from {{ table.relation }}
-                where 1 = 0 and {{ condition }}
-            {%- endfor %}
-        ) as logged
+    from ({{ tightlift.rows_by_id(table, fact, columns, condition) }}) as logged
     inner join
         {{ ref('int_tightlift__unit_ids') }} as owners
         on {{ tightlift.same('logged', 'owners', ['unit_type', 'id_type', 'linked_id']) }}

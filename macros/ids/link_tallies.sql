@@ -22,4 +22,16 @@
     from {{ linked }}
     where {{ tightlift.counts_at(settings, 'linked', 'look_day') }}
     group by experiment_id, look, period, variant, feature
+    {#- A link that has only a date counts as made at the end of it, and one with no time as never made. #}
+    union all
+    select
+        {{ tightlift.tally_row(
+        'linked_on_entry', 'count(distinct unit_id)', ['feature'], other_feature='cast(exposed_day as ' ~ dbt.type_string() ~ ')'
+    ) }}
+    from {{ linked }}
+    where
+        linked_by = {{ 2 ** 62 }}
+        or linked_by
+        between {{ tightlift.midnight_of('exposed_day') }} and {{ tightlift.midnight_of('(exposed_day + 1)') }}
+    group by experiment_id, look, feature, exposed_day
 {% endmacro %}

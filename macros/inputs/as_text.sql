@@ -26,11 +26,15 @@
 {% endmacro %}
 
 
-{#- An id as {sql, kind}. Integers stay integers, which join faster; a blank id is no id. -#}
+{#-
+    An id as {sql, kind, is_free_text}. Integers stay integers, which join faster, and a blank id is no id. Only free text
+    can be misspelled, or hold a placeholder: see real_id.
+-#}
 {% macro id_column(table, name, key) %}
     {% set column = tightlift.find_column(table, name, key) %}
     {% if column.kind == 'integer' %}
-        {{ return({'sql': 'cast(' ~ column.sql ~ ' as bigint)', 'kind': 'integer'}) }}
+        {{ return({'sql': 'cast(' ~ column.sql ~ ' as bigint)', 'kind': 'integer', 'is_free_text': false}) }}
     {% endif %}
-    {{ return({'sql': 'nullif(' ~ tightlift.as_text(column) ~ ", '')", 'kind': 'text'}) }}
+    {% set is_free_text = column.kind in ['text', 'unknown'] %}
+    {{ return({'sql': 'nullif(' ~ tightlift.as_text(column) ~ ", '')", 'kind': 'text', 'is_free_text': is_free_text}) }}
 {% endmacro %}

@@ -6,11 +6,14 @@
         'table_number': spec.number, 'experiment_id': tightlift.text_literal(spec.name or ''), 'variant': no_text,
         'unit_id': no_text, 'cluster_id': no_text, 'exposed_at': 'cast(0 as bigint)', 'exposed_day': 'cast(0 as bigint)',
     } %}
+    {% do tightlift._refuse_ids_as_labels(spec) %}
     {% for name, role in [('experiment_id', 'experiment'), ('variant', 'variant')] if spec[role] %}
         {% do columns.update({name: tightlift.label_column(table, spec[role], key ~ '.' ~ role)}) %}
     {% endfor %}
     {% for name, role in [('unit_id', 'unit'), ('cluster_id', 'cluster')] if spec[role] %}
-        {% set id = tightlift.id_column(table, spec[role], key ~ '.' ~ role).sql %}
+        {% set logged = tightlift.id_column(table, spec[role], key ~ '.' ~ role) %}
+        {#- A cluster may well be a region or a plan that is called `unknown` or `none`. -#}
+        {% set id = tightlift.real_id(logged) if role == 'unit' else logged.sql %}
         {% do columns.update({name: id if tables | length == 1 else 'cast(' ~ id ~ ' as ' ~ dbt.type_string() ~ ')'}) %}
     {% endfor %}
     {% if spec.timestamp %}
@@ -32,6 +35,19 @@
         )}) %}
     {% endfor %}
     {{ return(columns) }}
+{% endmacro %}
+
+
+{#- Labels are published in the results, where no unit's id belongs. -#}
+{% macro _refuse_ids_as_labels(spec) %}
+    {% for role in ['experiment', 'variant', 'dimensions', 'segments'] if spec.unit and spec[role] %}
+        {% set names = [spec[role]] if spec[role] is string else spec[role] %}
+        {% if spec.unit | trim | lower in names | map('trim') | map('lower') %}
+            {% do tightlift._refuse(
+                spec.key ~ '.' ~ role, "names '" ~ spec.unit ~ "', which is the unit's id and would be published. Name a column that groups the units."
+            ) %}
+        {% endif %}
+    {% endfor %}
 {% endmacro %}
 
 

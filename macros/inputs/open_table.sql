@@ -16,7 +16,8 @@
 {#- One of the user's relations, with the kind of each column once that can be known. -#}
 {% macro open_table(spec) %}
     {% set relation = tightlift.relation_of(spec) %}
-    {% set table = {'relation': relation, 'key': spec.key, 'kinds': none} %}
+    {% set id_names = [spec.get('unit'), spec.get('cluster')] + (spec.get('ids') or {}).values() | list %}
+    {% set table = {'relation': relation, 'key': spec.key, 'kinds': none, 'id_names': id_names | select | list} %}
     {% if tightlift.is_building() %}
         {% if relation.is_cte %}
             {% do tightlift._refuse(spec.key ~ '.model', 'is ephemeral, so its column types are unknown. Make it a view.') %}
@@ -68,6 +69,10 @@
     {% if kinds is none or column.kind in kinds %} {{ return(column) }} {% endif %}
     {#- A seed's empty column has an arbitrary type, which is no mistake. -#}
     {% if tightlift.may_have_rows(table.relation, column.sql ~ ' is not null') %}
+        {#- The advice quotes a value, which must not be an id. -#}
+        {% if name | lower | trim in table.id_names | map('lower') | map('trim') %}
+            {% do tightlift._refuse(key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ids.') %}
+        {% endif %}
         {% do tightlift._refuse(
             key, "names '" ~ name ~ "', which must be " ~ called ~ ' but holds ' ~ column.kind ~ ' values'
             ~ (tightlift._number_advice(table, column) if column.kind == 'text' and 'float' in kinds else '. Cast it in ' ~ table.relation ~ '.')

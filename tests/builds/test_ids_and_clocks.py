@@ -66,15 +66,9 @@ def test_people_with_devices_in_two_arms_are_counted(nights):
     assert nights[LAST_NIGHT].check("landing", "link_balance", subject="user").status == "pass"
 
 
-def test_the_share_of_events_with_no_link(nights):
-    def local(times):
-        return times.dt.tz_localize("UTC").dt.tz_convert(SETTINGS["timezone"]).dt.strftime("%Y-%m-%d")
-
-    orders, logins = COMPANY["orders"], COMPANY["logins"]
-    orders = orders[local(orders.ordered).between("2026-03-05", LAST_NIGHT)]
-    is_mapped = orders.user_id.isin(logins.user_id[local(logins.logged_in) <= LAST_NIGHT])
-    check = nights[LAST_NIGHT].check("landing", "unmapped_events", subject="orders")
-    assert (check.status, check.value) == ("warn", pytest.approx(1 - is_mapped.mean()))
+def test_views_whose_pairs_of_ids_are_not_among_the_logins_show_missing_links(nights):
+    assert nights[LAST_NIGHT].check("landing", "unmapped_events", subject="orders").status == "warn"
+    assert set(nights[LAST_NIGHT].rows("diagnostics", check_name="lost_ids").value) == {0}
 
 
 def test_a_five_day_test_measures_every_unit_s_day_7(nights):

@@ -107,10 +107,11 @@ def logs():
     units = found.units("old_stray", halves(200))
     found.add("exposures", units[:1].assign(id="from 2023", seen=pd.Timestamp("2023-01-01")))
 
-    units = found.units("shared_id", halves(2000))
-    found.events(units, START + 12 * HOUR)
-    visitors = found.add("exposures", units[:500].assign(id="undefined", arm="b"))
-    found.events(visitors, START + 12 * HOUR)
+    for name, shared in [("shared_id", "kiosk@example.com"), ("placeholder", "undefined")]:
+        units = found.units(name, halves(2000))
+        found.events(units, START + 12 * HOUR)
+        visitors = found.add("exposures", units[:500].assign(id=shared, arm="b"))
+        found.events(visitors, START + 12 * HOUR)
 
     units = found.units("funnel", halves(100), metrics="funnel,across")
     found.events(units, START + 12 * HOUR, kind="pricing")
@@ -131,10 +132,13 @@ def logs():
 
 
 @pytest.fixture(scope="module")
-def built(new_project):
-    return (
-        new_project(SETTINGS, logs()).build().tables(["results", "results_daily", "diagnostics", "summary", "moments"])
-    )
+def project(new_project):
+    return new_project(SETTINGS, logs()).build()
+
+
+@pytest.fixture(scope="module")
+def built(project):
+    return project.tables()
 
 
 @pytest.mark.parametrize("name", ["ramp", "unlisted_ramp"])
@@ -208,10 +212,23 @@ def test_a_stray_date_is_left_out_with_a_warning(built, name):
     assert built.check(name, "exposure_dates", status="warn").value == 1
 
 
-def test_an_id_that_many_share_is_named_with_its_share(built):
+def test_an_id_that_many_share_is_found_by_the_query_in_the_message(project, built):
     check = built.check("shared_id", "dominant_unit", subject="spend", status="warn")
-    assert "'undefined' holds 20% of spend" in check.message
+    assert "One unit holds 20% of spend" in check.message
+    query = re.search("`(select .*?)`", check.message)[1].replace("raw.", f"{project.schema}.")
+    assert "kiosk@example.com" in set(project.engine.read(query).id[:2])
     assert set(built.rows("diagnostics", check_name="dominant_unit").experiment_id) == {"shared_id"}
+
+
+def test_no_public_table_or_log_holds_that_id(project, built):
+    assert not [name for name, table in built.items() if "kiosk@" in table.to_csv()]
+    assert "kiosk@" not in (project.folder / "logs/dbt.log").read_text()
+
+
+def test_a_placeholder_is_no_unit(built):
+    row = built.result("placeholder", "spend")
+    assert (row.n_treatment, row.effect) == (1000, 0)
+    assert built.check("placeholder", "null_ids", subject="assignments", status="warn").value == 500
 
 
 def test_one_event_fills_one_step(built):

@@ -109,7 +109,18 @@ group by experiment_id, look, period, variant
     union all
     {{ tightlift.link_tallies(settings) }}
 {% endif %}
+
+{% if settings.assignments.unit %}
+    union all
+    {{ tightlift.dominant_unit_rows() }}
+{% endif %}
 {{ tightlift.next_query() }}
+
+{% set lost_events = tightlift.lost_event_counts(settings) %}
+{% if lost_events %}
+    {{ lost_events }}
+    {{ tightlift.next_query() }}
+{% endif %}
 
 {{ tightlift.shift_rows(settings, plan is not none) }}
 
