@@ -1,6 +1,5 @@
 """History as each release stored it must open whole. Never regenerate a fixture: add one for each new format."""
 
-import copy
 import json
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,11 +10,10 @@ import pyarrow.csv
 import pyarrow.parquet
 import pytest
 
-from tests.builds.stored_formats import format_1
+from tests.builds.stored_formats import format_1, format_2
+from tests.harness.comparing import assert_same_tables
+from tests.harness.invoking import BuildFailed
 from tests.harness.project import KEYS, raw
-from tightlift.config.experiments import read_experiment
-from tightlift.config.settings import Settings
-from tightlift.history.definitions import experiment_digest, metric_digests, project_digest
 from tightlift.tables import estimates
 
 FIXTURES = Path(__file__).parent / "stored_formats"
@@ -40,19 +38,19 @@ def test_format_1_opens_with_its_sources_gone(new_project):
         assert (got.effect, got.effect_se) == pytest.approx((want.effect, want.effect_se), rel=1e-9)
 
 
-@pytest.mark.parametrize("name", format_1.PROJECTS)
-def test_the_digests_are_those_that_the_release_stored(upgraded, name):
-    project = copy.copy(upgraded.project)
-    project.settings = format_1.PROJECTS[name]
-    project.write("models/stg_tightlift__history.sql", "select 1 as arm")
-    settings = Settings.from_json(
-        project.build("--select", "stg_tightlift__settings").read("stg_tightlift__settings").settings[0]
-    )
-    experiments = [read_experiment(settings, row["experiment_id"], [row]) for row in format_1.EXPERIMENT_ROWS]
-    assert json.loads((FIXTURES / "format_1_digests.json").read_text())[name] == {
-        "metrics": metric_digests(settings),
-        "experiments": {each.id: experiment_digest(settings, project_digest(settings), each) for each in experiments},
-    }
+@pytest.fixture(scope="module")
+def unbuilt(new_project):
+    return new_project({}, format_2.sources(1) | {"visits": format_1.sources()["visits"]})
+
+
+@pytest.mark.parametrize("name", format_2.PROJECTS)
+def test_the_digests_are_those_that_the_releases_stored(unbuilt, name):
+    today = format_2.digests(format_2.settings_of(unbuilt, format_2.PROJECTS[name]))
+    for path in ("format_1_digests.json", "format_2_tables/digests.json"):
+        for kind, pinned in json.loads((FIXTURES / path).read_text()).get(name, {}).items():
+            # A later release may keep further totals and metrics of its own.
+            found = {key: today[kind].get(key) for key in pinned} if isinstance(pinned, dict) else today[kind]
+            assert found == pinned, kind
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +62,9 @@ def upgraded(new_project):
 
 
 def test_no_look_of_the_release_is_computed_again(upgraded):
-    assert list(upgraded.schedule.reason) == ["nothing that it depends on has changed"] * 6
+    """The checks of later releases may add a generation beside it."""
+    assert len(upgraded.schedule) == 6
+    assert upgraded.schedule.query("state != 'stored' and not generation > 0").empty
 
 
 def test_the_estimates_are_the_releases(upgraded):
@@ -87,9 +87,87 @@ def test_a_ramp_in_the_releases_history_is_found_from_its_stored_counts(upgraded
 
 def test_kept_estimates_are_made_again_when_the_estimators_change(upgraded, monkeypatch):
     def estimated():
-        project = upgraded.project.build("--select", "stg_tightlift__settings", "int_tightlift__estimates")
+        steps = ("int_tightlift__schedule", "int_tightlift__estimates")
+        project = upgraded.project.build("--select", "stg_tightlift__settings", *steps)
         return set(project.read("int_tightlift__estimates", "metric is not null").experiment_id)
 
     assert estimated() == set()
     monkeypatch.setattr(estimates, "revision", lambda: "another")
     assert estimated() == {"everything", "opt_in", "ramp"}
+
+
+def format_2_table(name):
+    return pyarrow.parquet.read_table(FIXTURES / f"format_2_tables/{name}.parquet")
+
+
+@pytest.fixture(scope="module")
+def next_night(new_project):
+    """Format 2's history, two nights on. Two more days have expired."""
+    stored = {name: format_2_table(name) for name in format_2.KEPT}
+    project = new_project(format_2.SETTINGS | {"as_of": "2026-03-14"}, format_2.sources(14, first_day=6) | stored)
+    return SimpleNamespace(
+        project=project.build(), tables=project.tables(), census=project.read("int_tightlift__census")
+    )
+
+
+def test_format_2_goes_on_from_its_kept_totals_to_what_all_the_rows_give(next_night, new_project):
+    at_once = new_project(format_2.SETTINGS, format_2.sources(14)).build(as_of="2026-03-14")
+    assert_same_tables({"results_daily": next_night.tables["results_daily"]}, at_once.tables(["results_daily"]))
+    of_history = next_night.tables["diagnostics"].query("check_name in ('source_changed', 'expired_source')")
+    assert list(of_history.status) == ["pass"] * 6
+
+
+def test_the_settled_estimates_of_format_2_are_the_releases(next_night):
+    released = format_2_table("tightlift__results_daily").to_pandas().astype({"as_of": str})
+    both = released.merge(next_night.tables["results_daily"], on=KEYS["results_daily"], suffixes=("", "_now"))
+    assert len(both) == len(released) > 0
+    for column in ("effect", "effect_se", "lift", "lift_se"):
+        assert list(both[f"{column}_now"]) == pytest.approx(list(both[column]), rel=1e-9, nan_ok=True)
+
+
+def test_the_census_still_has_every_checksum_of_format_2_under_its_name(next_night):
+    """A checksum under a new name would not be compared, and so a correction would go unseen."""
+    ledger = json.loads(
+        format_2_table("int_tightlift__kept_census")
+        .to_pandas()
+        .query("experiment_id == 'running'")
+        .ledger.dropna()
+        .item()
+    )
+    today = next_night.census.query("experiment_key in ('running', '', '0')").set_index(
+        ["source_name", "on_day", "measure"]
+    )
+    for source, days in ledger["days"].items():
+        day = max(days, key=int)
+        for measure, amount in (days[day]["checksums"] | {"rows": days[day]["rows"]}).items():
+            assert today.amount[source, int(day), measure] == pytest.approx(amount, rel=1e-11)
+
+
+def test_the_kept_units_still_have_the_seen_columns_of_format_2(next_night):
+    released = {name for name in format_2_table("int_tightlift__kept_units").column_names if name.startswith("seen_")}
+    kept = next_night.project.read("int_tightlift__kept_units", "experiment_id = 'running'")
+    assert len(released) == 3
+    assert all(kept[name].notna().any() for name in released)
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("tightlift__moments", "format_version"),
+        ("tightlift__moments", "detail"),
+        ("int_tightlift__kept_census", "ledger"),
+        ("int_tightlift__kept_units", "kept_state"),
+    ],
+)
+def test_a_history_from_a_newer_release_is_refused_and_left_untouched(next_night, table, column):
+    project = next_night.project
+    relation = f"{project.schema}.{table}"
+    newer = "99" if column == "format_version" else f"""replace({column}, '"version": ', '"version": 9')"""
+    project.engine.execute(f"create or replace table {relation}_before as from {relation}")
+    project.engine.execute(f"update {relation} set {column} = {newer}")
+    before = {name: project.read(name) for name in format_2.KEPT}
+    with pytest.raises(BuildFailed, match=rf"{table} holds format 9\d, written by a newer tightlift"):
+        project.build(as_of="2026-03-15")
+    for name, rows in before.items():
+        pd.testing.assert_frame_equal(project.read(name), rows)
+    project.engine.execute(f"create or replace table {relation} as from {relation}_before")

@@ -10,6 +10,7 @@ with by_arm as (
         variant,
         exposed_day,
         min(exposed_at) as first_at,
+        max(exposed_at) as last_at,
         count(*) as exposures,
         count(case when {{ tightlift.all_present(ids) }} then 1 end) as usable
     from {{ tightlift.exposure_rows(tightlift.open_exposures(settings), columns) }} as exposures
@@ -42,6 +43,7 @@ select
     arm as variant,
     lower(experiment_id) as experiment_key,
     min(first_at) as first_at,
+    max(last_at) as last_at,
     cast(sum(exposures) as bigint) as exposures,
     cast(sum(usable) as bigint) as usable
 from labelled

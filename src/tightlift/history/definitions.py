@@ -33,7 +33,7 @@ def project_digest(settings: Settings) -> str:
     return digest(
         _source(assignments)
         | given(assignments, "variant", "experiment", "cluster", "covariates", "dimensions", "segments"),
-        metric_digests(settings),
+        {name: own for name, own in metric_digests(settings).items() if not settings.metrics[name].is_companion},
         [metric.components for metric in settings.metrics.values() if metric.components],
         [(_trigger(trigger), _with_inputs(settings, trigger.event)) for trigger in settings.triggers.values()],
         sorted(settings.candidates),

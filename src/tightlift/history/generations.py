@@ -55,8 +55,12 @@ def holdings(
         {name: found[name] for name in needed if found.get(name)},
         renames,
         tuple(name for name in needed if name not in found),
-        settings.needs_regression and set(first.metrics.values()) != set(today.metrics.values()),
+        settings.needs_regression and _covariates(first) != _covariates(today),
     )
+
+
+def _covariates(meaning: Meaning) -> set[str]:
+    return {own for name, own in meaning.metrics.items() if name not in meaning.companions}
 
 
 def _names_today(record: Record, today: Meaning, then: Meaning | None, digests: Mapping[str, str]) -> dict[str, str]:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tightlift.config.experiments import Rollout
 from tightlift.history.census import DayCount
 from tightlift.history.reading import Reading
+
+NOT_RECORDED = -1
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,7 @@ class Meaning:
 
     frame: str  # This is a digest of what all the metrics share.
     metrics: Mapping[str, str]
+    companions: tuple[str, ...] = ()  # These of the metrics have no look-back, and so are no covariates.
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Ledger:
     first_computed: int
     checked_on: int
     counted: tuple[int, ...]  # These are the first and last day that any run has counted.
+    planned_end: int | None = NOT_RECORDED  # This was its end_date when its first look with units was stored.
     checked_as: str = ""  # This is a digest of the settings under which the sources were last checked.
     assignments: str = ""  # This is a digest of how exposures were selected when they were counted.
     zones: Mapping[str, str] = field(default_factory=dict)  # These say how each source was cut into days.
@@ -49,6 +54,11 @@ class Ledger:
     last_correction: Correction | None = None
     ignored_from: int | None = None  # Exposures from this day on may be of a second launch, and have no looks.
     kept_token: str | None = None
+    rollout: Rollout | None = None
+
+    def rows_by_day(self, source: str) -> dict[int, int]:
+        """Each day's rows as the results hold them, expired days included."""
+        return {day: count.rows for day, count in self.days.get(source, {}).items()}
 
 
 @dataclass(frozen=True)

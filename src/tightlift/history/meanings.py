@@ -30,6 +30,7 @@ def metric_meaning(settings: Settings, metric: Metric) -> str:
         metric.cap and given(metric.cap, "value", "percentile"),
         [metric_meaning(settings, settings.metrics[name]) for name in metric.made_of],
         metric.name in settings.tweedie.metrics and any(METHODS[name].fit == "tweedie" for name in settings.methods),
+        *(["companion"] if metric.is_companion else []),
     )
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from tightlift.history import checking
 from tightlift.history.available import NEVER
@@ -16,6 +15,7 @@ from tightlift.history.meanings import assignments_meaning
 from tightlift.history.schedule import Scheduler
 from tightlift.history.states import Reason
 from tightlift.history.totals import Total
+from tightlift.history.versions import to_json
 from tightlift.history.work import Choice, Keep, Work, choose
 
 
@@ -67,10 +67,10 @@ def _keep(scheduler: Scheduler, choice: Choice, work: Work, ledger: Ledger, toke
         return began_late or not (available.is_exact(total, day) and available.has_units(day))
 
     totals = [each for each in scheduler.definitions.totals if each.span != "untimed"]
-    columns = {each.meaning: each.column for each in totals}
+    columns = {each.meaning: each.column for each in reversed(totals)}
     incomplete = tuple(each.meaning for each in totals if is_incomplete(each))
     state = KeptState(day, scheduler.kept_frame(day), columns, incomplete, token)
-    return Keep(day, *work.place_of(day), drop_after, json.dumps(asdict(state)))
+    return Keep(day, *work.place_of(day), drop_after, to_json(state))
 
 
 def _short_look_backs(scheduler: Scheduler, choice: Choice | None) -> tuple[str, ...]:

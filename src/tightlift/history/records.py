@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 from tightlift.history.reading import Reading
 
@@ -18,9 +17,6 @@ class Record:
     has_buckets: bool
     reading: Reading = field(default_factory=Reading)
     incomplete: tuple[str, ...] = ()  # These metrics were computed after some of their rows were gone.
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,8 @@ class Scheduler:
         self.past = Past({}) if self.is_rebuilt else past
         self.needed = needed_metrics(settings, experiment)
         self.record = definitions.record(experiment, self.needed, reading)
-        self.meaning = Meaning(frame_meaning(settings, experiment), definitions.meanings)
+        companions = tuple(name for name, metric in settings.metrics.items() if metric.is_companion)
+        self.meaning = Meaning(frame_meaning(settings, experiment), definitions.meanings, companions)
         self.meanings = {**(past.ledger.meanings if past.ledger else {}), self.record.definition: self.meaning}
         self.ignored_from: int | None = None
         self._holdings: dict[tuple[str, ...], Holdings] = {}
@@ -184,7 +185,7 @@ class Scheduler:
                 was_settled=was.settled,
                 source_changed=self.is_stale(day),
                 aa_tests_moved=was.has_buckets != has_buckets,
-                lacks_metrics=bool(lacking),
+                lacks_metrics=bool(addable) or not set(lacking) <= set(self.meaning.companions),
                 can_be_redone=self._is_exact(set(self.needed) - set(lacking), day) and self._has_covariates(day),
                 can_be_extended=bool(addable) and not self.is_stale(day),
             )

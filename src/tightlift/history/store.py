@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -10,11 +9,11 @@ from functools import lru_cache
 
 from tightlift.catalogue.layout import AA_SEGMENT, ALL, FORMAT_VERSION
 from tightlift.config.parsing import parse
-from tightlift.errors import TightliftError
 from tightlift.history import format_1
 from tightlift.history.generations import Holdings, renamed
 from tightlift.history.look import ALL_PERIODS, BLOCK_KEYS, BLOCK_SEQUENCES, Block, Look
 from tightlift.history.records import Record, StoredLook
+from tightlift.history.versions import from_json, refuse_newer
 from tightlift.warehouse import Warehouse
 
 LookKey = tuple[str, int]
@@ -38,16 +37,12 @@ def read_records(warehouse: Warehouse, moments: str) -> dict[str, dict[int, Stor
         "select experiment_id, look, statistic, feature, format_version, detail, value"
         f" from {moments} as moments where statistic in ('look', 'checksum')"
     )
+    refuse_newer("tightlift__moments", max((row[4] for row in rows), default=1), FORMAT_VERSION)
     checksums = {
         (key, look, generation): value for key, look, kind, generation, *_, value in rows if kind == "checksum"
     }
     stored: dict[str, dict[int, StoredLook]] = defaultdict(dict)
     for key, look, kind, generation, version, detail, count in sorted(rows, key=lambda row: int(row[3] or 0)):
-        if version > FORMAT_VERSION:
-            raise TightliftError(
-                f"tightlift__moments holds format {version}, written by a newer tightlift than this one, "
-                f"which reads format {FORMAT_VERSION}. Upgrade both packages; nothing has been changed."
-            )
         if kind != "look" or (checksum := checksums.get((key, look, generation))) is None:
             continue
         record = _record(detail)
@@ -62,7 +57,7 @@ def read_records(warehouse: Warehouse, moments: str) -> dict[str, dict[int, Stor
 @lru_cache(maxsize=1024)
 def _record(text: str) -> Record:
     """Most of an experiment's looks have the same one."""
-    return parse(Record, json.loads(text))
+    return parse(Record, from_json(text, "tightlift__moments"))
 
 
 def read_looks(

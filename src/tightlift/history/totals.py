@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tightlift.config.features import Feature, Role
+from tightlift.config.metrics import Window
 from tightlift.config.settings import Settings
 from tightlift.history.census import EXPOSURES, is_of_links, linked_source
 from tightlift.history.definitions import digest
@@ -46,9 +47,14 @@ def totals_of(settings: Settings, daily_facts: Collection[str]) -> Iterator[Tota
         facts = tuple(dict.fromkeys(step.fact for step in metric.events))
         span: Span = "column" if not facts else "untimed" if not metric.timed else "before" if own.days else "during"
         # The look-back takes no notice of the metric's window.
-        period = own.days or metric.window
+        period = own.days or (metric.window and _window_text(metric.window))
         meaning = digest(events_meaning(settings, metric), period, sorted(set(facts) & set(daily_facts)))
         # The census of an id type counts only the facts that reach it.
         sources = [name for name in facts if settings.route_of(name)]
         sources += [linked_source(name, settings.assignments.id_type) for name in facts if settings.is_linked(name)]
         yield Total(meaning, column, span, tuple(sources) if facts else (EXPOSURES,), feature, feature.in_words)
+
+
+def _window_text(window: Window) -> str:
+    """Stored totals are found by a digest of this very text. A new field may be added only where it is not None."""
+    return f"Window(start_day={window.start_day}, end_day={window.end_day}, closed_only={window.closed_only})"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,11 +19,13 @@ from tightlift.history.definitions import project_digest
 from tightlift.history.generations import Holdings
 from tightlift.history.ledger import KeptState, Ledger
 from tightlift.history.look import Look
+from tightlift.history.planned_end import planned_end
 from tightlift.history.reading import Shortfall
 from tightlift.history.records import StoredLook
 from tightlift.history.schedule import Past
 from tightlift.history.states import State
 from tightlift.history.store import EVERYTHING, read_looks, read_records
+from tightlift.history.versions import from_json
 from tightlift.project import counts
 from tightlift.project.counts import Census
 from tightlift.project.logging_habits import ExposureDay, reading_of
@@ -46,7 +48,7 @@ class Published:
     def incomplete(self) -> set[str]:
         """The metrics that were computed after some of their rows were gone."""
         renames = self.holdings.renames.get(0, {})
-        return {renames.get(name, name) for name in self.stored.record.incomplete}
+        return {renames.get(name, name) for name in self.stored.record.incomplete} - set(self.holdings.lacking)
 
 
 class Project:
@@ -113,9 +115,16 @@ class Project:
         """Its id after the engine's own lower(), which need not agree with Python's beyond ASCII."""
         return min((row.experiment_key or "" for row in self.exposures_of(experiment)), default=experiment.id.lower())
 
+    def past_of(self, experiment: Experiment) -> Past:
+        return self.past.get(experiment.id, Past({}))
+
+    def planned_end(self, experiment: Experiment) -> int | None:
+        past = self.past_of(experiment)
+        return planned_end(self.settings_of(experiment), experiment, past.stored, past.ledger)
+
     def check_from(self, experiment: Experiment) -> int | None:
         """The first day of the sources that this run counts for the experiment, if any."""
-        settings, past = self.settings_of(experiment), self.past.get(experiment.id, Past({}))
+        settings, past = self.settings_of(experiment), self.past_of(experiment)
         if experiment.past_limit or not settings.dated:
             return None
         reading = reading_of(settings, experiment, self.exposures_of(experiment), ())
@@ -143,6 +152,7 @@ class Project:
     def past(self) -> dict[str, Past]:
         """What earlier runs left of each experiment."""
         existing, query = self.settings.this_run.existing, self.warehouse.query
+        stored = self.stored  # A newer format is refused here, before any query that its tables might not answer.
         ledgers, kept = {}, {}
         checksums: dict[str, dict[int, float]] = defaultdict(dict)
         if existing.kept_census:
@@ -152,11 +162,11 @@ class Project:
                 if text is None:
                     checksums[key][look] = checksum
                 else:
-                    ledgers[key] = parse(Ledger, json.loads(text))
+                    ledgers[key] = parse(Ledger, from_json(text, "int_tightlift__kept_census"))
         if existing.kept_units:
             rows = query(f"select experiment_id, kept_state from {existing.kept_units} where kept_state is not null")
-            kept = {key: parse(KeptState, json.loads(text)) for key, text in rows}
-        return {key: Past(looks, ledgers.get(key), checksums[key], kept.get(key)) for key, looks in self.stored.items()}
+            kept = {key: parse(KeptState, from_json(text, "int_tightlift__kept_units")) for key, text in rows}
+        return {key: Past(looks, ledgers.get(key), checksums[key], kept.get(key)) for key, looks in stored.items()}
 
     @cached_property
     def ledgers(self) -> dict[str, Ledger]:
@@ -173,12 +183,16 @@ class Project:
     @cached_property
     def published(self) -> dict[str, list[Published]]:
         """Each experiment's looks, in order."""
-        looks = defaultdict(list)
+        looks, companions = defaultdict(list), self.settings.metrics.keys() - self.settings.declared_metrics
         rows = self.read("schedule", "experiment_id, look, look_day, state, shortfall, holdings")
         for experiment_id, look, day, state, lacks, held in sorted(rows):
             stored = self.stored.get(experiment_id, {}).get(look)
-            if stored is not None and stored.rows:
+            rollout = self.experiments[experiment_id].rollout
+            if stored is not None and stored.rows and not (rollout and day >= rollout.day):
                 holdings = parse(Holdings, json.loads(held)) if held else Holdings()
+                # No check may rest on a companion that lacks rows.
+                partial = sorted(set(stored.record.incomplete) & companions - set(holdings.later))
+                holdings = replace(holdings, lacking=(*holdings.lacking, *partial))
                 looks[experiment_id].append(
                     Published(
                         experiment_id, look, day, state, stored, lacks and parse(Shortfall, json.loads(lacks)), holdings

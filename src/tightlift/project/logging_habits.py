@@ -34,6 +34,7 @@ class ExposureDay:
     usable: int
     arms: int
     table_number: int
+    last_at: int | None = None
 
 
 @dataclass(frozen=True)

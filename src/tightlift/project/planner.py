@@ -45,13 +45,24 @@ class Planner:
         self.batching = Batching(self.settings.today, self.settings.looks_per_batch, project.census.rows_per_day)
 
     def plan(self, experiment: Experiment) -> Plan:
+        plan = self._plan(experiment)
+        if plan.ledger is None:
+            return plan
+        known = self.project.past_of(experiment).ledger
+        rollout = known and known.rollout
+        # A run for an earlier day cannot see the rollout, and must not forget it.
+        rollout = rollout if rollout and rollout.day > self.settings.today else experiment.rollout
+        ledger = replace(plan.ledger, planned_end=self.project.planned_end(experiment), rollout=rollout)
+        return replace(plan, ledger=ledger)
+
+    def _plan(self, experiment: Experiment) -> Plan:
         project, definitions = self.project, self.definitions[experiment.table]
         settings = definitions.settings
         reading = reading_of(settings, experiment, project.exposures_of(experiment), self.daily_facts)
         if experiment.id == RECENT or not settings.dated:
             return self._without_history(experiment, reading)
 
-        past = project.past.get(experiment.id, Past({}))
+        past = project.past_of(experiment)
         if past.ledger and not checking.is_rebuilt(settings, experiment):
             reading = _with_what_expired(reading, past.ledger, experiment)
         past = self._with_rows_compared(past, experiment) if reading.compares_rows else past

@@ -19,6 +19,7 @@ from tightlift.config.labels import listing, reads_as_total
 from tightlift.config.times import as_typed
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import last_stray_day
+from tightlift.project.rollouts import find_rollout
 from tightlift.project.set_up import check_set_up
 from tightlift.warehouse import Row, Schema
 
@@ -33,6 +34,9 @@ SCHEMA: Schema = {
     "check_from": "bigint",
     "owner": "text",
     "hypothesis": "text",
+    "outcome": "text",
+    "decided_on": "text",
+    "notes": "text",
     "allocation": "text",
     "enrolment_end_date": "text",
     "timezone": "text",
@@ -90,6 +94,7 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         if settings.dated and experiment.opens_at is None:
             stray = last_stray_day(project.usable_by_day(experiment), project.stored.get(experiment.id, {}))
             experiment = replace(experiment, last_stray_day=stray)
+        experiment = _with_history(project, experiment) if settings.dated else experiment
         experiment = replace(experiment, past_limit=_past_limit(project, experiment))
         yield replace(experiment, check_from=project.check_from(experiment))
     if settings.planning.audience is not None:
@@ -97,6 +102,16 @@ def _experiments(project: Project) -> Iterator[Experiment]:
         yield replace(
             read_experiment(settings, RECENT, table=settings.planning.table), control="control", check_from=first_day
         )
+
+
+def _with_history(project: Project, experiment: Experiment) -> Experiment:
+    settings, ledger = project.settings, project.past_of(experiment).ledger
+    known = ledger.rollout if ledger else None
+    return replace(
+        experiment,
+        has_moved_end=experiment.end_date not in (None, project.planned_end(experiment)),
+        rollout=find_rollout(experiment, project.exposures_of(experiment), settings.today, settings.clustered, known),
+    )
 
 
 def _is_planned(rows: list[TypedRow]) -> bool:
@@ -136,6 +151,9 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "check_from": experiment.check_from,
         "owner": experiment.owner,
         "hypothesis": experiment.hypothesis,
+        "outcome": experiment.outcome,
+        "decided_on": None if experiment.decided_on is None else day_text(experiment.decided_on),
+        "notes": experiment.notes,
         "allocation": as_cell(experiment.allocation, experiment.clock) or None,
         "enrolment_end_date": experiment.enrolment_end_date and day_text(experiment.enrolment_end_date),
         "timezone": settings.timezone,

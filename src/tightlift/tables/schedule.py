@@ -13,6 +13,7 @@ from tightlift.config.experiments import Experiment
 from tightlift.history.generations import Holdings
 from tightlift.history.needs import skipped
 from tightlift.history.parts import Parts
+from tightlift.history.versions import to_json
 from tightlift.project.inputs import Project
 from tightlift.project.planner import Planner
 from tightlift.warehouse import Row, Schema
@@ -99,7 +100,7 @@ def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[R
                 "generation": look.generation,
                 "part": parts.next(arms),
                 "wants_buckets": look.record.has_buckets,
-                "record": look.record.to_json(),
+                "record": to_json(look.record),
             }
         if look is plan.looks[-1]:
             row["work"] = work and json.dumps(
@@ -108,5 +109,5 @@ def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[R
                 | {"id": experiment.id, "entered_from": plan.first_day, "table": experiment.table or 0}
                 | {"null_days": planner.null_days(plan)}
             )
-            row["ledger"] = plan.ledger and json.dumps(asdict(plan.ledger))
+            row["ledger"] = plan.ledger and to_json(plan.ledger)
         yield row
