@@ -19,7 +19,8 @@
     {% set resuming, spans, names = [[-1, '', -1, '']], [], [] %}
     {% for experiment in due %}
         {% set timed, resumed = readers | selectattr('feature.metric.timed') | list, [] %}
-        {% for reader in timed if reader.feature.alias in experiment.kept_columns %}
+        {#- Units that are read again may have had their ids mended. #}
+        {% for reader in timed if reader.feature.alias in experiment.kept_columns and not experiment.rereads_units %}
             {% do resumed.extend([reader.slot] if (experiment.id, experiment.kept_day, reader.key) in checked else []) %}
         {% endfor %}
         {% do resuming.append([experiment.number, experiment.id, experiment.kept_day or -1, ',' ~ resumed | join(',') ~ ',']) %}

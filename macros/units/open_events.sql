@@ -2,6 +2,8 @@
 {% macro open_events(fact, unit_kind, due, id_type=none) %}
     {% set table = tightlift.open_table(fact) %}
     {% set id = tightlift.id_of(table, fact, id_type or (fact.routes if fact.is_direct else fact.ids) | first) %}
+    {#- An event's placeholder matches no unit, so it need only be cleared where the events are to be the units. -#}
+    {% set id = dict(id, sql=tightlift.real_id(id)) if id_type else id %}
     {% set as_text = 'cast({} as ' ~ dbt.type_string() ~ ')' %}
     {% set both_integers = id.kind == 'integer' and unit_kind == 'integer' %}
     {% set events = {

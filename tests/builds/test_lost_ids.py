@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.harness.invoking import BuildFailed
 from tests.harness.project import raw
 
 pytestmark = pytest.mark.engine
@@ -102,10 +103,12 @@ def test_only_a_loss_that_can_matter_warns(undated, name, status, events):
 
 
 def test_a_loss_is_remembered_after_its_days_expire_and_forgotten_once_mended(new_project):
-    units = {name: units_of(name) for name in ("expires", "mended")}
-    lossy = [respelled(orders_of(own, day), quarter_of_b(own)) for own in units.values() for day in (-1, 0, 1, 4)]
-    sound = [orders_of(own, day) for own in units.values() for day in (2, 3, 5)]
-    orders = joined(lossy + sound)
+    units = {name: units_of(name) for name in ("expires", "orders_mended", "exposures_mended")}
+    *in_orders, in_exposures = units.values()
+    lossy = [respelled(orders_of(own, day), quarter_of_b(own)) for own in in_orders for day in (-1, 0, 1, 4)]
+    sound = [orders_of(own, day) for own in in_orders for day in (2, 3, 5)]
+    orders = joined([*lossy, *sound, orders_of(in_exposures)])
+    exposures = joined([*in_orders, respelled(in_exposures, quarter_of_b(in_exposures))])
     settings = {
         "late_days": 1,
         "lookback_days": 1,
@@ -113,18 +116,18 @@ def test_a_loss_is_remembered_after_its_days_expire_and_forgotten_once_mended(ne
         "facts": {"orders": raw("orders") | {"timestamp": "at", "daily": False}},
         "metrics": {"spend": SPEND},
     }
-    project = new_project(settings, {"exposures": joined(units.values()), "orders": orders})
+    project = new_project(settings, {"exposures": exposures, "orders": orders})
 
     def lost(as_of, **changes):
         tables = project.build(as_of=as_of, **changes).tables(["diagnostics"])
         return [tables.check(name, "lost_ids").value for name in units]
 
-    assert lost("2026-03-03") == [100, 100]
-    orders = respelled(orders, orders.id.str.lower().isin(units["mended"].id), str.lower)
-    project.load(orders=orders)
-    assert lost("2026-03-04") == [100, 0]
+    assert lost("2026-03-03") == [100, 100, 50]
+    orders = respelled(orders, orders.id.str.lower().isin(units["orders_mended"].id), str.lower)
+    project.load(orders=orders, exposures=joined(units.values()))
+    assert lost("2026-03-04") == [100, 0, 0]
     project.load(orders=orders[orders["at"] > START + 2 * DAY])
-    assert lost("2026-03-06", metrics={"renamed": SPEND}) == [150, 0]
+    assert lost("2026-03-06", metrics={"renamed": SPEND}) == [150, 0, 0]
 
 
 @pytest.fixture(scope="module")
@@ -182,3 +185,19 @@ def test_a_link_that_other_events_show_to_be_missing(linked):
 
 def test_identities_that_stopped_loading(linked):
     assert "from 2026-03-03 to 2026-03-04" in linked.check("stalled", "unmapped_events", status="warn").message
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"assignments": ASSIGNMENTS | {"dimensions": ["ID"]}}, "dimensions names 'id', which is the unit's id"),
+        ({"assignments": ASSIGNMENTS | {"variant": "id"}}, "variant names 'id', which is the unit's id"),
+        ({"metrics": {"y": {"value": "id"}}}, "must be numeric or boolean but holds ids"),
+    ],
+)
+def test_a_mistake_in_the_vars_publishes_no_id(new_project, changes, message):
+    units = units_of("mistake", 4).assign(id=lambda rows: rows.id + "@example.com", y=1.0)
+    project = new_project({"assignments": ASSIGNMENTS, "metrics": {"y": {"value": "y"}}}, {"exposures": units})
+    with pytest.raises(BuildFailed, match=message) as failure:
+        project.build("--select", "+int_tightlift__exposure_days", **changes)
+    assert "@example.com" not in str(failure.value)
