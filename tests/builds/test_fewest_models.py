@@ -34,5 +34,5 @@ def test_results_and_checks_with_the_units_as_subqueries(new_project):
     assert (result.n_control, result.n_treatment) == (199, 200)
     assert result.effect == pytest.approx(b.mean() - control.mean())
     assert result.effect / result.effect_se == pytest.approx(stats.ttest_ind(b, control, equal_var=False).statistic)
-    assert "id '7' holds" in tables.check("units", "dominant_unit", subject="shared").message
+    assert "One unit holds 68%" in tables.check("units", "dominant_unit", subject="shared").message
     assert tables.one("summary", "units").status == "undated"

@@ -14,7 +14,7 @@ DIALECTS = ["snowflake", "bigquery", "databricks"]
 # Before adding a function or a type, find it in that engine's reference.
 COMMON_FUNCTIONS = (
     "abs ascii cast ceil coalesce count exp first_value floor greatest lead least ln lower max md5 min mod nullif "
-    "row_number sign sqrt substr sum trim"
+    "regexp_replace replace row_number sign sqrt substr sum trim"
 )
 FUNCTIONS = {
     "snowflake": "convert_timezone date_part hash percentile_cont to_double to_number to_timestamp_ntz to_variant",
