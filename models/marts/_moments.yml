@@ -39,7 +39,7 @@ models:
         config: {meta: {key: true, required: true, at_least: 0, at_most: 100}}
       - name: statistic
         data_type: text
-        description: "What value holds: count, mean, comoment (the centred sum of products), or a tally."
+        description: "What value holds: count, mean, comoment (the centred sum of products), or a tally for the checks, such as magnitude (an arm's sum of absolute values)."
         config: {meta: {key: true, required: true}}
       - name: feature
         data_type: text
@@ -47,7 +47,7 @@ models:
         config: {meta: {key: true}}
       - name: other_feature
         data_type: text
-        description: A co-moment's second feature, the other arm of a rank sum or a share, or the id of a dominant unit.
+        description: A co-moment's second feature, the other arm of a rank sum or a share, or what else a tally is counted by. It is never a unit's id.
         config: {meta: {key: true}}
       - name: value
         data_type: double
