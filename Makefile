@@ -6,7 +6,7 @@ STUDIES := $(filter-out __init__ harness,$(basename $(notdir $(wildcard studies/
 
 .PHONY: demo showcase generate lint bench bench-engines studies engines postgres spark
 .PHONY: test test-long test-postgres test-spark test-spark-slow
-.PHONY: test-snowflake test-bigquery test-limits test-dbt-versions
+.PHONY: test-snowflake test-bigquery test-limits test-installs
 
 demo: $(VENV)/.demo
 	@$(BIN)/python -m demo
@@ -49,8 +49,8 @@ test-bigquery: $(VENV)/.bigquery
 test-limits: $(VENV)/.test
 	$(PYTEST) tests/cloud/test_limits.py
 
-test-dbt-versions: $(VENV)/.test $(VENV)/dbt-oldest/.installed $(VENV)/dbt-newest/.installed
-	TIGHTLIFT_DBT_VERSIONS=$(abspath $(VENV)) $(PYTEST) tests/dbt_versions
+test-installs: postgres $(VENV)/oldest/.installed $(VENV)/newest/.installed
+	TIGHTLIFT_ENVIRONMENTS=$(abspath $(VENV)) $(PYTEST) tests/installs
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -74,7 +74,7 @@ $(BIN)/python:
 
 # An environment apart, for a file of requirements that pins every version itself.
 $(VENV)/%/.installed: requirements/%.txt
-	$(PYTHON) -m venv $(@D)
+	$(PYTHON) -m venv --clear $(@D)
 	$(@D)/bin/python -m pip install --quiet --no-compile --no-deps --requirement $<
 	touch $@
 

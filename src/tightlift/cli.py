@@ -16,12 +16,20 @@ usage: tightlift analyse FILE --variant COLUMN --metric COLUMN ...
        tightlift --version"""
 
 
-def main() -> None:
-    command, *arguments = sys.argv[1:] or ["--help"]
-    if command in ("build", "run", "retry"):
+def _run_dbt(command: str, arguments: list[str]) -> None:
+    from tightlift.installed_dbt import requiring_adapter
+    from tightlift.report.output import explaining_errors
+
+    with explaining_errors(command), requiring_adapter():
         from tightlift.runner import run_dbt
 
         run_dbt([command, *arguments])
+
+
+def main() -> None:
+    command, *arguments = sys.argv[1:] or ["--help"]
+    if command in ("build", "run", "retry"):
+        _run_dbt(command, arguments)
     elif command in ("analyse", "analyze"):
         from tightlift.standalone.command import analyse
 

@@ -6,9 +6,11 @@ import json
 import os
 import shutil
 from collections.abc import Iterable
-from importlib.metadata import distributions, version
+from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
+
+from tightlift.installed_dbt import core_is_at_least
 
 PACKAGE = Path(__file__).resolve().parent
 PARTS = ("dbt_project.yml", "macros", "models", "python_models", "seeds", "tests/dbt")
@@ -46,8 +48,7 @@ def needless_warnings() -> list[str]:
 
     Before 1.11 it does not, and refuses to silence a warning that it does not know.
     """
-    major, minor = version("dbt-core").split(".")[:2]
-    return ["PackageNodeDependsOnRootProjectNode"] if (int(major), int(minor)) >= (1, 11) else []
+    return ["PackageNodeDependsOnRootProjectNode"] if core_is_at_least("1.11") else []
 
 
 def seed_config(text_type: str, columns: Iterable[str]) -> dict[str, Any]:

@@ -12,11 +12,12 @@ def dbt_calls(monkeypatch, tmp_path):
     """In place of dbt, a project whose tables are empty."""
     calls = []
 
-    def selecting(arguments):
+    def load_project(arguments):
         calls.append(arguments)
-        return nullcontext(lambda sql: [])
+        return "manifest", "adapter"
 
-    monkeypatch.setattr("tightlift.report.connection.selecting", selecting)
+    monkeypatch.setattr("tightlift.report.command.load_project", load_project)
+    monkeypatch.setattr("tightlift.report.command.selecting", lambda *_: nullcontext(lambda sql: []))
     monkeypatch.chdir(tmp_path)
     return calls
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tightlift.errors import TightliftError
+from tightlift.report.connection import load_project, selecting
 from tightlift.report.output import explaining_errors, html_renderer, replacing, show
 from tightlift.report.reading import Tables, read_tables
 
@@ -59,9 +60,7 @@ def _parser(command: str, description: str) -> argparse.ArgumentParser:
 
 
 def _read(experiments: list[str], for_dbt: list[str]) -> Tables:
-    from tightlift.report.connection import selecting  # Imported late, so that --help is quick.
-
-    with selecting(for_dbt) as select:
+    with selecting(*load_project(for_dbt)) as select:
         return read_tables(select, experiments)
 
 

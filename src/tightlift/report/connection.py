@@ -7,27 +7,35 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from dbt.adapters.factory import get_adapter_by_type
-from dbt.cli.main import dbtRunner
-
 from tightlift.errors import TightliftError
+from tightlift.installed_dbt import requiring_adapter
+
+
+def load_project(arguments: Sequence[str]) -> tuple[Any, Any]:
+    """The manifest and the adapter of the project and profile that dbt finds."""
+    with requiring_adapter():
+        from dbt.adapters.factory import get_adapter_by_type
+        from dbt.cli.main import dbtRunner
+
+        outcome: Any = dbtRunner().invoke(["parse", "--log-level", "none", "--no-write-json", *arguments])
+    if isinstance(ours := getattr(outcome.exception, "__cause__", None), TightliftError):
+        raise ours
+    if not outcome.success or outcome.result is None:
+        raise TightliftError(f"dbt could not load the project: {outcome.exception}")
+    return outcome.result, get_adapter_by_type(outcome.result.metadata.adapter_type)
 
 
 @contextmanager
-def selecting(arguments: Sequence[str]) -> Iterator[Callable[[str], list[dict[str, Any]]]]:
-    """A function that runs queries on the project and profile that dbt finds, parsed once for them all.
+def selecting(manifest: Any, adapter: Any) -> Iterator[Callable[[str], list[dict[str, Any]]]]:
+    """A function that runs queries on a loaded project.
 
     In a query, `{tightlift__results}` stands for that model's table.
     """
-    outcome: Any = dbtRunner().invoke(["parse", "--log-level", "none", "--no-write-json", *arguments])
-    if not outcome.success or outcome.result is None:
-        raise TightliftError(f"dbt could not load the project: {outcome.exception}")
     tables = {
         node.name: node.relation_name
-        for node in outcome.result.nodes.values()
+        for node in manifest.nodes.values()
         if node.package_name == "tightlift" and node.resource_type == "model"
     }
-    adapter: Any = get_adapter_by_type(outcome.result.metadata.adapter_type)
 
     def select(sql: str) -> list[dict[str, Any]]:
         try:

@@ -10,13 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dbt.adapters.factory import get_adapter_by_type
-from dbt.cli.main import dbtRunner
 from dbt.compilation import Compiler
 from dbt.config.profile import read_profile
 
-from tightlift.errors import TightliftError
-from tightlift.report.connection import selecting
+from tightlift.report.connection import load_project, selecting
 from tightlift.report.reading import Row
 
 KINDS = {"time": "date|time", "boolean": "bool", "number": "int|dec|num|double|float|real|fixed|long"}
@@ -106,8 +103,6 @@ def _kind(dtype: str) -> str:
 
 @contextmanager
 def opened(arguments: Sequence[str]) -> Iterator[Catalogue]:
-    outcome: Any = dbtRunner().invoke(["parse", "--log-level", "none", "--no-write-json", *arguments])
-    if not outcome.success or outcome.result is None:
-        raise TightliftError(f"dbt could not load the project: {outcome.exception}")
-    with selecting(arguments) as select:
-        yield Catalogue(outcome.result, get_adapter_by_type(outcome.result.metadata.adapter_type), select)
+    manifest, adapter = load_project(arguments)
+    with selecting(manifest, adapter) as select:
+        yield Catalogue(manifest, adapter, select)

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from tightlift.errors import TightliftError
+from tightlift.installed_dbt import require_dbt
 from tightlift.report.output import explaining_errors, show
 
 
@@ -46,41 +47,40 @@ def _parser() -> argparse.ArgumentParser:
 
 def init(arguments: list[str]) -> None:
     options, for_dbt = _parser().parse_known_args(arguments)
-    # Imported late, so that --help is quick.
-    from tightlift.catalogue.engines import DUCKDB, ENGINES
+    with explaining_errors("init"):
+        require_dbt()
+        _set_up(options, for_dbt)
+
+
+def _set_up(options: argparse.Namespace, for_dbt: list[str]) -> None:
+    # Imported late, so that --help is quick and a missing dbt is explained.
+    from tightlift.catalogue.engines import DUCKDB
     from tightlift.report.text import wrapped
     from tightlift.scaffold import setting_up
     from tightlift.scaffold.asking import Asker
     from tightlift.scaffold.catalogue import opened
     from tightlift.scaffold.changes import Changes
 
-    with explaining_errors("init"):
-        changes = Changes(_project(options.project_dir))
-        asker = Asker(is_on_terminal=sys.stdin.isatty() and sys.stdout.isatty() and not options.yes)
-        setting_up.refuse_what_would_not_build(changes)
-        with opened(["--project-dir", str(changes.project), *for_dbt]) as catalogue:
-            if catalogue.engine not in ENGINES:
-                raise TightliftError(f"tightlift runs on {', '.join(ENGINES)}, but not on {catalogue.engine}.")
-            if "tightlift__assignments" in (present := setting_up.present_vars(changes)):
-                remarks = list(setting_up.offer_metrics(catalogue, present, options, asker))
-            else:
-                remarks = list(setting_up.set_up(changes, catalogue, options, asker))
-        remarks += [*setting_up.add_package(changes), *setting_up.quiet_warning(changes, catalogue)]
-
-        show(
-            "\n\n".join(
-                filter(None, [changes.as_diff(), *(each if "\n" in each else wrapped(each) for each in remarks)])
-            )
-        )
-        if not changes:
-            show("\nThere is nothing to add.")
-        elif options.dry_run or not asker.agrees("\nMake these changes?"):
-            show("\nNothing was written.")
+    changes = Changes(_project(options.project_dir))
+    asker = Asker(is_on_terminal=sys.stdin.isatty() and sys.stdout.isatty() and not options.yes)
+    setting_up.refuse_what_would_not_build(changes)
+    with opened(["--project-dir", str(changes.project), *for_dbt]) as catalogue:
+        if "tightlift__assignments" in (present := setting_up.present_vars(changes)):
+            remarks = list(setting_up.offer_metrics(catalogue, present, options, asker))
         else:
-            changes.write()
-            # A cloud warehouse could run the Python models itself, but only once tightlift is installed there.
-            build = "dbt build" if catalogue.engine == DUCKDB.name else "tightlift build"
-            show(f"\nWritten. Now run `dbt deps`, `{build}` and `tightlift results`.")
+            remarks = list(setting_up.set_up(changes, catalogue, options, asker))
+    remarks += [*setting_up.add_package(changes), *setting_up.quiet_warning(changes, catalogue)]
+
+    show("\n\n".join(filter(None, [changes.as_diff(), *(each if "\n" in each else wrapped(each) for each in remarks)])))
+    if not changes:
+        show("\nThere is nothing to add.")
+    elif options.dry_run or not asker.agrees("\nMake these changes?"):
+        show("\nNothing was written.")
+    else:
+        changes.write()
+        # A cloud warehouse could run the Python models itself, but only once tightlift is installed there.
+        build = "dbt build" if catalogue.engine == DUCKDB.name else "tightlift build"
+        show(f"\nWritten. Now run `dbt deps`, `{build}` and `tightlift results`.")
 
 
 def _project(given: Path | None) -> Path:

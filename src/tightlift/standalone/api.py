@@ -18,6 +18,7 @@ from tightlift.errors import TightliftError
 from tightlift.files.frames import Frame, read_frame
 from tightlift.files.reading import read_file
 from tightlift.files.table import Table
+from tightlift.installed_dbt import require_dbt
 from tightlift.report.reading import Tables
 from tightlift.report.text import as_html, as_text, wrapped
 from tightlift.standalone.building import build_project, read_for_report
@@ -126,6 +127,7 @@ def _names(given: str | Sequence[str]) -> list[str]:
 def analyse_table(
     table: Table, title: str, request: Request, keep: Path | None, shows_progress: bool = False
 ) -> Findings:
+    require_dbt("duckdb")
     prepared = prepare(table, request, keeps_all_columns=keep is not None)
     with _folder(keep) as folder:
         write_project(folder, model_name(title), prepared)
