@@ -56,6 +56,11 @@ def repository(tmp_path_factory):
     return folder
 
 
+def git_url(repository):
+    """An old pip, such as a fresh environment may have, takes no URL without a host."""
+    return repository.as_uri().replace("file://", "file://localhost")
+
+
 @pytest.fixture(scope="module")
 def wheel(repository, tmp_path_factory):
     """It is built from the sdist, so it lacks whatever that does."""
@@ -71,7 +76,7 @@ def installed(request, repository, wheel, tmp_path_factory):
     if request.param == "wheel":
         source = CLONE.replace("./tightlift", str(wheel))
     else:
-        source = FROM_GIT.replace("URL", repository.as_uri())
+        source = FROM_GIT.replace("URL", git_url(repository))
     environment.install(readme.INSTALL.replace(CLONE, source))
     return request.param, environment
 
@@ -107,7 +112,7 @@ def test_a_dbt_project_is_built(installed, repository, shared_data, tmp_path):
 
     (entry,) = yaml.safe_load((tmp_path / "packages.yml").read_text())["packages"]
     if source == "git":
-        assert entry == {"git": repository.as_uri(), "revision": environment.run("git rev-parse @", repository).strip()}
+        assert entry == {"git": git_url(repository), "revision": environment.run("git rev-parse @", repository).strip()}
     else:
         assert (tmp_path / entry["local"]).resolve().is_relative_to(environment.folder)
 

@@ -96,8 +96,7 @@ def test_no_flag_is_written_that_dbt_would_refuse(obstacle, catalogue, monkeypat
     catalogue.has_flags_in_profile = obstacle == "profile"
     if obstacle == "warn_error":
         Path("dbt_project.yml").write_text(f"{PROJECT}flags: {{warn_error: false}}")
-    if obstacle == "dbt 1.10":
-        monkeypatch.setattr("tightlift.installed_dbt.version", lambda _: "1.10.8")
+    monkeypatch.setattr("tightlift.installed_dbt.version", lambda _: "1.10.8" if obstacle == "dbt 1.10" else "1.11.0")
     init([])
     assert "tightlift__metrics" in written()
     assert "silence" not in files()["dbt_project.yml"]

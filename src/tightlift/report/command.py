@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tightlift.errors import TightliftError
+from tightlift.installed_dbt import require_dbt
 from tightlift.report.connection import load_project, selecting
 from tightlift.report.output import explaining_errors, html_renderer, replacing, show
 from tightlift.report.reading import Tables, read_tables
@@ -26,6 +27,7 @@ def report(arguments: list[str]) -> None:
     )
     options, for_dbt = parser.parse_known_args(arguments)
     with explaining_errors("report"), _in_one_line():
+        require_dbt()
         render = html_renderer()
         # Opened first, so that a wrong path is found before the slow part.
         with replacing(options.output) as file:
