@@ -46,6 +46,8 @@ def on_the_usual_versions(tmp_path_factory):
 @pytest.mark.parametrize(("end", "target"), [("oldest", "duckdb"), ("oldest", "postgres"), ("newest", "duckdb")])
 def test_the_same_tables_as_on_the_usual_versions(end, target, tmp_path, on_the_usual_versions):
     with started(target, tmp_path) as engine:
+        if target == "duckdb":  # An old DuckDB cannot read a file that a new one began.
+            run_on(end, "-c", "import sys, duckdb; duckdb.connect(sys.argv[1]).close()", engine.path)
         project = new_shop(engine, tmp_path)
         with project.configured():
             printed = run_on(end, "-c", "from tightlift.cli import main; main()", "build")
