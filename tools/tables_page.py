@@ -17,7 +17,10 @@ Every public table has the tag `tightlift_public`. Each build checks its column 
 rules in its YAML. NaN and infinity never appear, and no estimate is NULL without a `note`. Tables whose names start
 with `stg_` or `int_` may change between releases. A *look* is an experiment's data up to the end of one day.
 """
-FIRST = [f"tightlift__{name}" for name in ("results", "results_daily", "summary", "decisions", "diagnostics")]
+FIRST = [
+    f"tightlift__{name}"
+    for name in ("results", "results_daily", "summary", "decisions", "decisions_daily", "diagnostics")
+]
 LAST = "tightlift__moments"
 
 

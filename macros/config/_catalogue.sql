@@ -42,7 +42,6 @@
             "lookbacks": 5,
             "arms": 50,
             "days": 1500,
-            "watched_goals": 50,
         },
         "variables": {
             "assignments": {"default": none, "bounds": none, "choices": none, "takes_list": false},
@@ -116,14 +115,14 @@
 
 {% macro _metric_types() %}
     {{ return({
-        "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
-        "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-        "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_always_closed": false},
-        "conversion": {"name": "conversion", "description": "Whether there is any event, or any value that is not zero.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
-        "retention": {"name": "retention", "description": "Whether there is any event in a window, among the units whose window is over.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": true, "is_always_closed": true},
-        "funnel": {"name": "funnel", "description": "Whether the steps all happened, in order.", "takes": ["steps", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": "funnel_firsts", "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_always_closed": false},
-        "ratio": {"name": "ratio", "description": "One metric's mean over another's.", "takes": ["numerator", "denominator", "decompose"], "estimated_from": "moments", "made_of": ["numerator", "denominator"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
-        "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_always_closed": false},
+        "sum": {"name": "sum", "description": "The total of a value for each unit.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "nulls", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": true, "is_yes_or_no": false, "is_count": false, "is_always_closed": false},
+        "count": {"name": "count", "description": "The number of events.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": false, "is_count": true, "is_always_closed": false},
+        "count_distinct": {"name": "count_distinct", "description": "The number of different values.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "cap", "worst"], "estimated_from": "moments", "made_of": [], "firsts_macro": "count_distinct_firsts", "needs_fact": true, "needs_value": true, "is_yes_or_no": false, "is_count": true, "is_always_closed": false},
+        "conversion": {"name": "conversion", "description": "Whether there is any event, or any value that is not zero.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose", "value", "value_sql", "nulls"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_count": false, "is_always_closed": false},
+        "retention": {"name": "retention", "description": "Whether there is any event in a window, among the units whose window is over.", "takes": ["fact", "where", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": none, "needs_fact": true, "needs_value": false, "is_yes_or_no": true, "is_count": false, "is_always_closed": true},
+        "funnel": {"name": "funnel", "description": "Whether the steps all happened, in order.", "takes": ["steps", "window", "pre", "prediction", "decompose"], "estimated_from": "moments", "made_of": [], "firsts_macro": "funnel_firsts", "needs_fact": false, "needs_value": false, "is_yes_or_no": true, "is_count": false, "is_always_closed": false},
+        "ratio": {"name": "ratio", "description": "One metric's mean over another's.", "takes": ["numerator", "denominator", "decompose"], "estimated_from": "moments", "made_of": ["numerator", "denominator"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_count": false, "is_always_closed": false},
+        "quantile": {"name": "quantile", "description": "A quantile of another metric's unit values.", "takes": ["of", "q"], "estimated_from": "order_statistics", "made_of": ["of"], "firsts_macro": none, "needs_fact": false, "needs_value": false, "is_yes_or_no": false, "is_count": false, "is_always_closed": false},
     }) }}
 {% endmacro %}
 

@@ -26,7 +26,7 @@
 {#- Each span's totals take time, so only the metrics that some experiment has as a goal get them. -#}
 {% macro _add_fade_companions(settings, goals) %}
     {% set catalogue = tightlift._catalogue() %}
-    {% for metric in tightlift._accumulating(settings, goals)[:catalogue.limits.watched_goals] %}
+    {% for metric in tightlift._accumulating(settings, goals) %}
         {% for kind, (first, last) in catalogue.fade_spans.items() if kind not in metric.companions %}
             {% set opens = metric.window.start_day %}
             {% set window = dict(metric.window, start_day=opens + first, end_day=opens + last if last else metric.window.end_day) %}

@@ -16,7 +16,7 @@
     select
         {{ tightlift.tally_row(
         none, amount, ['variant', 'period', 'fold', 'statistic', 'feature'],
-        is_stored="statistic in ('nonzero', 'matched')", place='slot'
+        is_stored="statistic in ('nonzero', 'magnitude', 'matched')", place='slot'
     ) }}
     from
         (
@@ -49,11 +49,13 @@
         {% if not feature.from_events or (feature.role == 'outcome' and feature.metric.leaves_units_out) %}
             {% do measures.append((feature.name, 'known', 'count(' ~ feature.alias ~ ')')) %}
         {% endif %}
-        {% if feature.role in ['outcome', 'trigger'] %}
+        {% if feature.role in ['outcome', 'trigger'] and not feature.metric.is_companion %}
             {% do measures.append((feature.name, 'nonzero', 'count(case when ' ~ feature.alias ~ ' != 0 then 1 end)')) %}
         {% endif %}
         {% if tightlift.may_be_dominated(settings, feature) %}
             {% do measures.append((feature.name, 'largest', 'max(abs(' ~ feature.alias ~ '))')) %}
+        {% endif %}
+        {% if feature.role == 'outcome' and not (feature.metric.is_companion or tightlift._type_of(feature.metric).is_yes_or_no) %}
             {% do measures.append((feature.name, 'magnitude', 'sum(abs(' ~ feature.alias ~ '))')) %}
         {% endif %}
     {% endfor %}

@@ -170,11 +170,11 @@ models:
         config: {meta: {required: true, one_of: [goal, guardrail, secondary]}}
       - name: margin
         data_type: double
-        description: For a guardrail, the largest relative harm that it tolerates; 0.02 is 2%.
+        description: The largest relative harm that a guardrail, or one of several goals, tolerates; 0.02 is 2%.
         config: {meta: {at_least: 0, at_most: 1}}
       - name: guardrail_status
         data_type: text
-        description: For a guardrail over all units, safe, harmed or unknown. Safe rests on a one-sided bound.
+        description: Over all units, safe, harmed or unknown, for a guardrail or a goal that has a margin.
         config: {meta: {one_of: [safe, harmed, unknown]}}
       - name: chance_to_win
         data_type: double

@@ -88,9 +88,9 @@ models:
       - name: decision
         data_type: text
         description: >-
-          Invalid if a check fails, or else the first of ship, continue, no_winner and stop that any arm has. It is NULL
-          with no results.
-        config: {meta: {one_of: [ship, stop, continue, no_winner, invalid]}}
+          The first of ship, review, continue, no_winner, stop and invalid that any arm has. With no results it is NULL,
+          unless a check fails.
+        config: {meta: {one_of: [ship, review, stop, continue, no_winner, invalid]}}
       - name: owner
         data_type: text
         description: From the experiments table.
@@ -107,3 +107,12 @@ models:
         data_type: text
         description: The zone in which days begin, and in which the allocation's times are given.
         config: {meta: {required: true}}
+      - name: outcome
+        data_type: text
+        description: What the team did, from the experiments table.
+      - name: decided_on
+        data_type: date
+        description: When it did so, from the experiments table.
+      - name: notes
+        data_type: text
+        description: Why it did so, from the experiments table.

@@ -67,7 +67,7 @@ primaries as (
         row_number() over (
             partition by headlines.experiment_id
             order by
-                case when experiments.has_roles then rulings.preference else 0 end,
+                case when experiments.has_roles or rulings.decision = 'invalid' then rulings.preference else 0 end,
                 case when headlines.verdict = 'better' then 0 else 1 end,
                 abs(headlines.effect / headlines.effect_se) desc nulls last,
                 {{ tightlift.sortable('headlines.variant') }} asc
@@ -109,17 +109,20 @@ select
     primaries.lift,
     primaries.decisive_lift_low as lift_low,
     primaries.decisive_lift_high as lift_high,
-    case when checks.failed_checks > 0 then 'invalid' else coalesce(primaries.verdict, 'inconclusive') end as verdict,
+    coalesce(primaries.verdict, case when checks.failed_checks > 0 then 'invalid' else 'inconclusive' end) as verdict,
     cast(coalesce(totals.better_results, 0) as bigint) as better_results,
     cast(coalesce(totals.worse_results, 0) as bigint) as worse_results,
     cast(coalesce(checks.failed_checks, 0) as bigint) as failed_checks,
     cast(coalesce(checks.warnings, 0) as bigint) as warnings,
-    case when checks.failed_checks > 0 then 'invalid' else rulings.decision end as decision,
+    coalesce(rulings.decision, case when checks.failed_checks > 0 then 'invalid' end) as decision,
     experiments.owner,
     experiments.hypothesis,
     experiments.allocation,
     cast(experiments.enrolment_end_date as date) as enrolment_end_date,
-    experiments.timezone
+    experiments.timezone,
+    experiments.outcome,
+    cast(experiments.decided_on as date) as decided_on,
+    experiments.notes
 from {{ ref('int_tightlift__experiments') }} as experiments
 left join totals on experiments.experiment_id = totals.experiment_id
 left join statuses on {{ tightlift.same('totals', 'statuses', ['experiment_id', 'as_of']) }}

@@ -1,9 +1,9 @@
 version: 2
 
 models:
-  - name: tightlift__decisions
+  - name: tightlift__decisions_daily
     description: >-
-      Whether to ship each treatment arm, at its experiment's latest look. An experiment with no results has no rows.
+      The decision on each treatment arm at every look, as today's settings and data give it.
     config:
       materialized: >-
         {{ 'table' if target.type in ['duckdb', 'snowflake', 'databricks', 'bigquery']
@@ -20,13 +20,26 @@ models:
         config: {meta: {key: true, required: true}}
       - name: as_of
         data_type: date
-        description: The latest look.
-        config: {meta: {required: true}}
+        description: The look.
+        config: {meta: {key: true, required: true}}
       - name: decision
         data_type: text
-        description: One of ship, stop, continue, no_winner and invalid.
-        config: {meta: {required: true, one_of: [ship, stop, continue, no_winner, invalid]}}
+        description: One of ship, review, stop, continue, no_winner and invalid.
+        config: {meta: {required: true, one_of: [ship, review, stop, continue, no_winner, invalid]}}
       - name: reason
         data_type: text
         description: Why, in plain words. The wording may change between releases.
         config: {meta: {required: true}}
+      - name: since
+        data_type: date
+        description: The first look of this unbroken run of the same decision.
+        config: {meta: {required: true}}
+      - name: outcome
+        data_type: text
+        description: What the team did, from the experiments table.
+      - name: decided_on
+        data_type: date
+        description: When it did so, from the experiments table.
+      - name: notes
+        data_type: text
+        description: Why it did so, from the experiments table.

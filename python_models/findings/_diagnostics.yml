@@ -24,7 +24,7 @@ models:
         config: {meta: {key: true, required: true}}
       - name: status
         data_type: text
-        description: A failure makes the experiment's verdicts invalid; a warning does not.
+        description: A failure makes the verdicts of the arms that it spoils invalid; a warning does not.
         config: {meta: {required: true, one_of: [pass, warn, fail]}}
       - name: value
         data_type: double
@@ -33,4 +33,12 @@ models:
       - name: message
         data_type: text
         description: What was found, and what to do next.
+        config: {meta: {required: true}}
+      - name: holds_ship
+        data_type: boolean
+        description: Whether this warning turns a ship into review, because it can bias a goal or a guardrail.
+        config: {meta: {required: true}}
+      - name: is_waived
+        data_type: boolean
+        description: Whether the experiment's waive cell names this warning, which then holds nothing.
         config: {meta: {required: true}}

@@ -13,6 +13,7 @@ def model(dbt: Any, session: Any) -> Any:
         moments=dbt.ref("tightlift__moments"),
         exposure_days=dbt.ref("int_tightlift__exposure_days"),
         census=dbt.ref("int_tightlift__census"),
+        estimates=dbt.ref("int_tightlift__estimates"),
         results=dbt.ref("tightlift__results"),
     )
     return diagnostics(project)

@@ -23,11 +23,11 @@ GAIN = Claim(method="ridge", is_headline=True, is_of_all_units=True, higher_is_b
     ],
 )
 def test_one_claim(changes, verdict):
-    assert decide([replace(GAIN, **changes)], "holm", 0.05, is_valid=True)[0].verdict == verdict
+    assert decide([replace(GAIN, **changes)], "holm", 0.05)[0].verdict == verdict
 
 
 def test_a_failed_check_voids_the_verdict_but_keeps_the_p_value():
-    assert decide([GAIN], "holm", 0.05, is_valid=False) == [(0.03, "invalid")]
+    assert decide([replace(GAIN, is_valid=False)], "holm", 0.05) == [(0.03, "invalid")]
 
 
 @pytest.mark.parametrize(
@@ -41,5 +41,5 @@ def test_a_failed_check_voids_the_verdict_but_keeps_the_p_value():
     ],
 )
 def test_which_claims_share_a_correction(other, adjusted):
-    found = decide([GAIN, replace(GAIN, **({"p_value": 0.5} | other))], "holm", 0.05, is_valid=True)
+    found = decide([GAIN, replace(GAIN, **({"p_value": 0.5} | other))], "holm", 0.05)
     assert found[0].adjusted_p_value == pytest.approx(adjusted)

@@ -24,6 +24,7 @@ SETTINGS = {
     "target_lift": 0.03,
     "planned_units": 2 * PER_ARM,
     "late_days": 0,
+    "decide_every_days": DAYS,
     "methods": ["difference"],
     "experiments": raw("experiments"),
     "assignments": raw("units")
@@ -132,7 +133,7 @@ def built(project):
         ("only_guardrails", "ship", "The goal Sales per user"),
         ("no_roles", "ship", "The goal Sales per user"),
         ("no_roles_harm", "continue", "clicks (-10.0%) is worse, which rules out shipping"),
-        ("unread", "continue", "The guardrails cell of the experiments table cannot be read"),
+        ("unread", "review", "experiments_table warns. Cannot use guardrails 'keep it quick'"),
         ("broken", "invalid", "sample_ratio"),
         ("at_the_end", "ship", "(+2.4%) is better"),
         ("before_the_end", "continue", "(+2.4%) is not clearly"),
@@ -256,7 +257,7 @@ def test_a_look_whose_verdicts_are_withheld_shows_no_guardrail_safe(project, bui
     experiment = read_experiment(settings, "win", [ROLES | {"metrics": "sales"}])
     lessons = SimpleNamespace(lift_prior=lambda *_: DEFAULT_PRIOR)
     for withholds, status in [(False, "safe"), (True, "unknown")]:
-        rows = result_rows(settings, experiment, lessons, look, is_valid=True, withholds_verdicts=withholds)
+        rows = result_rows(settings, experiment, lessons, look, withholds_verdicts=withholds)
         assert {row.get("guardrail_status") for row in rows} == {None, status}
         assert {"chance_to_win" in row for row in rows} == {not withholds}
 

@@ -17,6 +17,7 @@ KEYS = {
     "results_daily": ["experiment_id", "metric", "variant", "segment", "segment_value", "method", "as_of"],
     "summary": ["experiment_id"],
     "decisions": ["experiment_id", "variant"],
+    "decisions_daily": ["experiment_id", "variant", "as_of"],
     "diagnostics": ["experiment_id", "check_name", "subject"],
     "planning": ["experiment_id", "metric", "variant", "method"],
     "covariates": ["experiment_id", "metric", "variant", "covariate"],
@@ -97,11 +98,11 @@ class UserProject:
         """A public table in key order, with the same pandas types from every engine."""
         frame = self.read(f"tightlift__{name}")
         for column in frame.columns:
-            if column == "as_of" or column.endswith("_date"):
+            if column in ("as_of", "since", "decided_on") or column.endswith("_date"):
                 frame[column] = pd.to_datetime(frame[column]).dt.strftime("%Y-%m-%d")
             values = frame[column].dropna()
             if values.empty or not isinstance(values.iloc[0], str):
-                frame[column] = frame[column].astype(bool if column.startswith("is_") else float)
+                frame[column] = frame[column].astype(bool if column.startswith(("is_", "holds_")) else float)
         return frame.sort_values(KEYS[name], ignore_index=True)
 
     def tables(self, names=KEYS):

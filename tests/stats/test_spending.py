@@ -13,18 +13,18 @@ UNITS = 10_000
 
 
 @pytest.mark.parametrize(
-    ("inference", "has_end", "is_end", "multiplier"),
+    ("inference", "is_end", "multiplier"),
     [
-        ("hybrid", True, False, 3.28),
-        ("hybrid", True, True, 2.24),
-        ("hybrid", False, False, 3.04),
-        ("sequential", True, True, 3.04),
-        ("fixed", True, False, 1.96),
+        ("hybrid", False, 3.28),
+        ("hybrid", True, 2.24),
+        ("sequential", True, 3.04),
+        ("fixed", False, 3.04),
+        ("fixed", True, 1.96),
     ],
 )
 @pytest.mark.parametrize("tests", [1, 20])
-def test_the_interval_the_p_value_and_the_threshold_agree(inference, has_end, is_end, multiplier, tests):
-    rule = rule_for(inference, experiment_with(), has_end=has_end, is_end=is_end)
+def test_the_interval_the_p_value_and_the_threshold_agree(inference, is_end, multiplier, tests):
+    rule = rule_for(inference, experiment_with(), is_end=is_end)
     assert rule.multiplier(UNITS) == pytest.approx(multiplier, abs=0.005)
     z = rule.threshold(UNITS, tests)
     found = rule.intervals(of_independent_arms(np.array([100, 100 + z]), np.full(2, 0.5), np.full(2, 1e12)), UNITS)
@@ -49,6 +49,6 @@ def test_hybrid_inference_holds_while_the_same_units_are_measured_for_longer():
     units = UNITS * np.minimum(days, 5) / 5
     steps = np.random.default_rng(0).normal(size=(trials, len(days))) * np.sqrt(units)
     z = steps.cumsum(axis=1) / np.sqrt(units.cumsum())
-    rules = [rule_for("hybrid", experiment_with(), has_end=True, is_end=day == days[-1]) for day in days]
+    rules = [rule_for("hybrid", experiment_with(), is_end=day == days[-1]) for day in days]
     bounds = [rule.multiplier(size) for rule, size in zip(rules, units, strict=True)]
     assert (abs(z) > bounds).any(axis=1).mean() < 0.05

@@ -5,4 +5,4 @@
 
 -- Estimates are kept from run to run, so that only looks whose inputs changed are estimated again.
 select * from {{ ref('int_tightlift__estimates') }}
-where metric is not null
+where is_new

@@ -7,7 +7,7 @@ from typing import Any
 
 from tightlift.analysis.plans import Outlook
 from tightlift.analysis.roles import group_of, margin_of, role_of, sharing
-from tightlift.analysis.stopping import has_ended, planned_end, rule_for
+from tightlift.analysis.stopping import has_ended, inference_of, planned_end, rule_for
 from tightlift.config.experiments import Experiment
 from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable, attempt
@@ -29,9 +29,11 @@ def decision_plan(
     """`arms` counts the treatments. There is no `last_look_day` before launch."""
     experiment, end = outlook.experiment, planned_end(settings, outlook.experiment)
     row: dict[str, Any] = dict(KEY)
-    # Before launch the plan is what end_date is chosen by, so hybrid inference is planned as if it had one.
-    has_end = end is not None or (last_look_day is None and settings.dated)
-    rule = rule_for(settings.inference, experiment, has_end=has_end, is_end=True)
+    # Before launch the plan is what end_date is chosen by, so the test is planned as if it had one.
+    is_before_launch = last_look_day is None and settings.dated
+    rule = rule_for(
+        settings.inference if is_before_launch else inference_of(settings, experiment), experiment, is_end=True
+    )
     sizes = attempt(_sizes, settings, experiment, rule, precisions, arms)
     if isinstance(sizes, Unavailable):
         return row | {"note": f"No plan: {sizes}."}
@@ -43,7 +45,7 @@ def decision_plan(
         notes.append(f"Days are not forecast: {days}.")
     else:
         row |= dict.fromkeys(["further_days", "seq_further_days"], days)
-    if not rule.is_sequential and last_look_day is None and settings.dated:
+    if not rule.is_sequential and is_before_launch:
         notes.append(SET_THE_END)
     elif last_look_day is not None and isinstance(days, int) and not has_ended(settings, experiment, last_look_day):
         if days and (last_entry := experiment.enrolment_end_date) is not None:

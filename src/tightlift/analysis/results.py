@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from tightlift.analysis.choosing import headline_among, methods_for
-from tightlift.analysis.guardrails import Margin, guardrail_status
+from tightlift.analysis.guardrails import Margin, guardrail_status, worst_value
 from tightlift.analysis.question import Lessons, Question
 from tightlift.analysis.roles import group_of, margin_of, sharing
 from tightlift.analysis.rows import estimate_columns, metric_columns, posterior_columns
 from tightlift.analysis.solving import METRICS_PER_BATCH, solve_together
+from tightlift.analysis.sparse import Values, values_by_arm, with_missing_values
 from tightlift.analysis.stopping import rule_on
 from tightlift.analysis.verdicts import Claim, decide
 from tightlift.analysis.windows import window_not_reached
@@ -23,6 +24,7 @@ from tightlift.catalogue.layout import ALL
 from tightlift.catalogue.methods import DIFFERENCE, METHODS, Weighted
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import match_label
+from tightlift.config.metrics import Metric
 from tightlift.config.settings import Settings
 from tightlift.errors import Unavailable, attempt, require
 from tightlift.history.look import Look, Slice
@@ -49,19 +51,22 @@ def result_rows(
     lessons: Lessons,
     look: Look,
     *,
-    is_valid: bool,
+    spoilt_arms: Collection[str] = (),
     redefined: Collection[str] = (),
     cautions: Sequence[str] = (),
     withholds_verdicts: bool = False,
 ) -> list[Row]:
-    """`redefined` are metrics whose stored moments are of another definition; `cautions` go on every row."""
+    """`redefined` are metrics whose stored moments are of another definition; `cautions` go on every row.
+
+    Each row also has `is_withheld`, which is no column of the results.
+    """
     arms = look.counts()
     if look.respelled:
         cautions = [*cautions, RESPELLED]
     control = match_label(experiment.control, arms) or experiment.control
-    is_trusted = is_valid and not withholds_verdicts
     found: list[tuple[Row, Claim]] = []
     metrics = [settings.metrics[name] for name in experiment.metrics]
+    values = {metric.name: values_by_arm(look.of_metric(metric.name), metric) for metric in metrics}
     for segment, segment_value in look.segments:
         for treatment, start in product(sorted(arms.keys() - {control}), range(0, len(metrics), METRICS_PER_BATCH)):
             asked = []
@@ -72,19 +77,29 @@ def result_rows(
             solve_together(each for each in asked if each[0].metric.name not in redefined)
             for question, methods in asked:
                 refusal = REDEFINED if question.metric.name in redefined else None
-                found.extend(_rows(question, methods, refusal, cautions, is_trusted))
+                is_trusted = not withholds_verdicts and treatment not in spoilt_arms
+                found.extend(_rows(question, methods, refusal, cautions, is_trusted, values[question.metric.name]))
         look.forget_samples()
-    claims = [replace(claim, is_withheld=True) if withholds_verdicts else claim for _, claim in found]
-    judgements = decide(claims, settings.correction, experiment.alpha, is_valid)
-    for (row, claim), judgement in zip(found, judgements, strict=True):
-        row |= judgement._asdict()
-        if row["role"] == "guardrail" and claim.is_of_all_units:
-            row["guardrail_status"] = guardrail_status(judgement.verdict, claim.is_within_margin)
+    claims = [
+        replace(claim, is_withheld=claim.is_withheld or withholds_verdicts, is_valid=row["variant"] not in spoilt_arms)
+        for row, claim in found
+    ]
+    judgements = decide(claims, settings.correction, experiment.alpha)
+    for (row, _), claim, judgement in zip(found, claims, judgements, strict=True):
+        row |= judgement._asdict() | {"is_withheld": claim.is_withheld}
+        if claim.is_of_all_units and _is_guarded(experiment, settings.metrics[row["metric"]]):
+            status = guardrail_status(judgement.verdict, claim.is_within_margin, claim.is_beyond_margin)
+            row["guardrail_status"] = status
     return [row for row, _ in found]
 
 
 def _rows(
-    question: Question, methods: list[Method], refusal: Unavailable | None, cautions: Sequence[str], is_trusted: bool
+    question: Question,
+    methods: list[Method],
+    refusal: Unavailable | None,
+    cautions: Sequence[str],
+    is_trusted: bool,
+    values: Mapping[str, Values],
 ) -> Iterator[tuple[Row, Claim]]:
     settings, experiment, metric, where = question.settings, question.experiment, question.metric, question.where
     look, pair = question.look, (question.control, question.treatment)
@@ -97,7 +112,15 @@ def _rows(
     rule, margin = rule_on(settings, experiment, look.number), _margin(question)
     of_metric, group = metric_columns(experiment, metric), group_of(experiment, metric.name)
 
-    plain = refusal or _too_few(question) or _attempt(question, METHODS[DIFFERENCE])
+    def compared(method: Method) -> Comparison | Unavailable:
+        found = _attempt(question, method)
+        return (
+            found
+            if isinstance(found, Unavailable)
+            else with_missing_values(found, values, dict(zip(pair, units, strict=True)))
+        )
+
+    plain = refusal or _too_few(question) or compared(METHODS[DIFFERENCE])
     for method in methods:
         row: Row = {
             **of_metric,
@@ -110,8 +133,8 @@ def _rows(
             "n_control": units[0],
             "n_treatment": units[1],
         }
-        notes, deciding, is_within_margin = list(cautions), None, False
-        found = plain if isinstance(plain, Unavailable) or method.name == DIFFERENCE else _attempt(question, method)
+        notes, deciding, is_within_margin, is_beyond_margin = list(cautions), None, False, False
+        found = plain if isinstance(plain, Unavailable) or method.name == DIFFERENCE else compared(method)
         if isinstance(found, Unavailable) and isinstance(plain, Comparison) and isinstance(method, Linear):
             found = replace(plain, notes=(f"Fell back to difference: {found}.",))
         if isinstance(found, Unavailable):
@@ -127,9 +150,10 @@ def _rows(
             # A weighted sum of components is already pulled towards zero, which would pass for safety.
             unshrunk = require(plain) if isinstance(method, Weighted) else found
             if is_trusted and deciding and not deciding.withheld:
-                if margin and deciding.lift:
-                    is_within_margin = margin.holds(unshrunk, rule, randomised)
-                    notes += [] if unshrunk is found else [MARGIN_BY_DIFFERENCE]
+                if margin:
+                    is_within_margin = margin.holds(unshrunk, rule, randomised, units[1])
+                    is_beyond_margin = margin.is_exceeded(unshrunk if margin.size else found)
+                    notes += [] if unshrunk is found or not margin.size else [MARGIN_BY_DIFFERENCE]
                 if method.name == headline:
                     row |= _posterior(question, unshrunk)
             if isinstance(plain, Comparison) and min(plain.effect_se, found.effect_se) > 0:
@@ -145,16 +169,21 @@ def _rows(
             probability_positive=row.get("probability_positive"),
             is_withheld=bool(deciding and deciding.withheld),
             is_within_margin=is_within_margin,
+            is_beyond_margin=is_beyond_margin,
         )
         yield row | {"note": " ".join(notes) or None}, claim
 
 
+def _is_guarded(experiment: Experiment, metric: Metric) -> bool:
+    return metric.name in experiment.guardrails or margin_of(experiment, metric) is not None
+
+
 def _margin(question: Question) -> Margin | None:
-    size = margin_of(question.experiment, question.metric)
-    if size is None or question.where.segment != ALL:
+    experiment, metric = question.experiment, question.metric
+    if not _is_guarded(experiment, metric) or question.where.segment != ALL:
         return None
     arms = sharing(question.settings.correction, len(question.look.counts().keys() - {question.control}))
-    return Margin(size, question.metric.better == "higher", arms)
+    return Margin(margin_of(experiment, metric) or 0, metric.better == "higher", arms, worst_value(metric))
 
 
 def _posterior(question: Question, comparison: Comparison) -> Row:

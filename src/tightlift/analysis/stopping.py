@@ -23,12 +23,18 @@ def status_of(settings: Settings, experiment: Experiment, last_look_day: int) ->
     return "measuring" if experiment.has_stopped_enrolling(last_look_day) else "running"
 
 
-def rule_for(inference: str, experiment: Experiment, *, has_end: bool, is_end: bool) -> Rule:
-    if inference == "hybrid" and has_end:
-        return Rule(experiment.alpha, experiment.planned_units, is_sequential=not is_end, share=0.5)
-    return Rule(experiment.alpha, experiment.planned_units, is_sequential=inference != "fixed")
+def inference_of(settings: Settings, experiment: Experiment) -> str:
+    """A fixed-horizon test needs a look that was chosen before any result was seen, or else only one look."""
+    if not settings.dated:
+        return "fixed" if settings.inference == "fixed" else "sequential"
+    return "sequential" if experiment.end_date is None or experiment.has_moved_end else settings.inference
+
+
+def rule_for(inference: str, experiment: Experiment, *, is_end: bool) -> Rule:
+    is_sequential = inference == "sequential" or not is_end
+    return Rule(experiment.alpha, experiment.planned_units, is_sequential, share=0.5 if inference == "hybrid" else 1)
 
 
 def rule_on(settings: Settings, experiment: Experiment, day: int) -> Rule:
-    end = planned_end(settings, experiment)
-    return rule_for(settings.inference, experiment, has_end=end is not None, is_end=day == end)
+    is_end = not settings.dated or day == experiment.end_date
+    return rule_for(inference_of(settings, experiment), experiment, is_end=is_end)

@@ -27,7 +27,9 @@ class Claim:
     p_value: float | None = None  # This is of the kind that tightlift__inference names.
     probability_positive: float | None = None  # A posterior has this in place of a p-value.
     is_withheld: bool = False
+    is_valid: bool = True  # It is false where a failed check spoils its arm.
     is_within_margin: bool = False
+    is_beyond_margin: bool = False
 
     @property
     def family(self) -> tuple[str, str | None, bool]:
@@ -40,7 +42,7 @@ class Judgement(NamedTuple):
     verdict: Verdict
 
 
-def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: bool) -> list[Judgement]:
+def decide(claims: Sequence[Claim], correction: str, alpha: float) -> list[Judgement]:
     families = defaultdict(list)
     for number, claim in enumerate(claims):
         if claim.p_value is not None:
@@ -49,11 +51,11 @@ def decide(claims: Sequence[Claim], correction: str, alpha: float, is_valid: boo
     for numbers in families.values():
         corrected = CORRECTIONS[correction](np.array([claims[number].p_value for number in numbers]))
         adjusted.update(zip(numbers, corrected, strict=True))
-    return [_judgement(claim, adjusted.get(number), alpha, is_valid) for number, claim in enumerate(claims)]
+    return [_judgement(claim, adjusted.get(number), alpha) for number, claim in enumerate(claims)]
 
 
-def _judgement(claim: Claim, adjusted: float | None, alpha: float, is_valid: bool) -> Judgement:
-    if not is_valid:
+def _judgement(claim: Claim, adjusted: float | None, alpha: float) -> Judgement:
+    if not claim.is_valid:
         return Judgement(adjusted, "invalid")
     if claim.probability_positive is not None:
         is_clear = not alpha / 2 <= claim.probability_positive <= 1 - alpha / 2

@@ -13,21 +13,19 @@ from tightlift.history.look import Look, Slice
 def window_not_reached(settings: Settings, experiment: Experiment, metric: Metric, look: Look) -> Unavailable | None:
     arrivals = look.by_feature("arrivals")
     first_day = min(map(int, arrivals), default=look.number)
-    for part in settings.unit_metrics(metric):
-        if not part.timed or part.window is None:
-            continue
-        if part.window.closed_only:
-            verb, days, is_reached = (
-                "closes",
-                part.window.end_day or 0,
-                bool(look.of_metric(metric.name).counts(Slice(part.population))),
-            )
+    windows = [(part.name, part.window) for part in settings.unit_metrics(metric) if part.timed and part.window]
+    # A unit counts once all its closed windows are over, so the longest is the one to wait for.
+    for name, window in sorted(windows, key=lambda named: -(named[1].end_day or 0)):
+        if window.closed_only:
+            verb, days = "closes", window.end_day or 0
+            has_units = bool(look.of_metric(metric.name).counts(Slice(metric.population)))
+            is_reached = has_units or first_day + days < look.number
         else:
-            verb, days = "opens", part.window.start_day
+            verb, days = "opens", window.start_day
             is_reached = first_day + days < look.number + 1
         if is_reached:
             continue
-        when = f"the window of {part.name} {verb} {days:g} days after a unit's exposure"
+        when = f"the window of {name} {verb} {days:g} days after a unit's exposure"
         if experiment.end_date is not None and (
             look.number >= experiment.end_date or first_day + days > experiment.end_date + 1
         ):

@@ -19,6 +19,7 @@ class MetricType:
     needs_fact: bool = False
     needs_value: bool = False
     is_yes_or_no: bool = False
+    is_count: bool = False  # No unit can have less than zero.
     is_always_closed: bool = False  # It counts only the units whose window is over.
 
 
@@ -30,12 +31,19 @@ _RECORDS = (
         takes=(*_OF_A_UNIT, "value", "value_sql", "cap", "nulls", "worst"),
         needs_value=True,
     ),
-    MetricType(name="count", description="The number of events.", takes=(*_OF_A_UNIT, "cap", "worst"), needs_fact=True),
+    MetricType(
+        name="count",
+        description="The number of events.",
+        takes=(*_OF_A_UNIT, "cap", "worst"),
+        needs_fact=True,
+        is_count=True,
+    ),
     MetricType(
         name="count_distinct",
         description="The number of different values.",
         takes=(*_OF_A_UNIT, "value", "value_sql", "cap", "worst"),
         firsts_macro="count_distinct_firsts",
+        is_count=True,
         needs_fact=True,
         needs_value=True,
     ),

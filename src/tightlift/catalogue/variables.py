@@ -49,7 +49,6 @@ class Limits:
     lookbacks: int = 5
     arms: int = 50
     days: int = 1500
-    watched_goals: int = 50
 
 
 LIMITS = Limits()

@@ -1,1 +1,1 @@
-"""Trust checks. Each says what it found and what to do next; a failure makes the experiment's verdicts invalid."""
+"""Trust checks. Each says what it found and what to do. A failure voids verdicts, and a warning may hold a ship."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 from tightlift.analysis import teaching
@@ -12,7 +13,7 @@ from tightlift.analysis.question import Lessons, Question
 from tightlift.analysis.restating import decomposition_of
 from tightlift.analysis.trigger_rates import ALARM, trigger_ratio_p_value, triggered_counts
 from tightlift.catalogue.methods import OneSided
-from tightlift.checks.finding import Finding
+from tightlift.checks.finding import Bias, Finding
 from tightlift.config.experiments import Experiment
 from tightlift.config.options import Trigger
 from tightlift.config.settings import Settings
@@ -23,7 +24,13 @@ from tightlift.screening import Choice
 from tightlift.screening.past_tests import PastTests
 from tightlift.triggers import MeanZeroTest, pool
 
+ONE_SIDED = "trigger_one_sided"
 MeanZeroTests = Mapping[Tally, MeanZeroTest]  # by arm and metric
+
+
+def _bias_if_headline(settings: Settings, method: str) -> Bias | None:
+    """A method's assumption can bias the decision only where that method decides."""
+    return Bias(can_fake_harm=True) if settings.headline == method else None
 
 
 def decompositions(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
@@ -38,7 +45,7 @@ def decompositions(settings: Settings, experiment: Experiment, look: Look) -> It
             yield Finding("decomposition", "pass", f"The components make up {name}.", subject=name)
 
 
-def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -> Iterator[Finding]:
+def in_experiment_balance(settings: Settings, look: Look, control: str, choices: Sequence[Choice]) -> Iterator[Finding]:
     """Shown, but never used to choose: choosing on the experiment itself would spoil its intervals."""
     for choice in choices:
         name = choice.covariate
@@ -48,7 +55,9 @@ def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -
         p_value = min(min(p_values) * len(p_values), 1)
         if choice.used and p_value < ALARM:
             message = f"This treatment seems to move {name}, which biases in_experiment. Read another method here."
-            yield Finding("in_experiment_balance", "warn", message, p_value, name)
+            yield Finding(
+                "in_experiment_balance", "warn", message, p_value, name, _bias_if_headline(settings, "in_experiment")
+            )
         else:
             message = (
                 f"There is no clear sign that this treatment moves {name}." if choice.used else f"{name} is not used."
@@ -56,7 +65,7 @@ def in_experiment_balance(look: Look, control: str, choices: Sequence[Choice]) -
             yield Finding("in_experiment_balance", "pass", message, p_value, name)
 
 
-def trigger_counts(look: Look, trigger: Trigger, control: str) -> Finding:
+def trigger_counts(settings: Settings, look: Look, trigger: Trigger, control: str) -> Finding:
     counts, name = triggered_counts(look, trigger), trigger.name
     if trigger.observed == "treatment":
         if not counts[control]:
@@ -65,7 +74,9 @@ def trigger_counts(look: Look, trigger: Trigger, control: str) -> Finding:
             f"{counts[control]:,.0f} control units triggered, which `observed: treatment` rules out. "
             "Check that control cannot reach the feature, or use `observed: both`."
         )
-        return Finding("trigger_in_control", "warn", message, counts[control], name)
+        return Finding(
+            "trigger_in_control", "warn", message, counts[control], name, _bias_if_headline(settings, ONE_SIDED)
+        )
 
     p_value = trigger_ratio_p_value(look, trigger)
     sizes = ", ".join(f"{arm} {count:,.0f}" for arm, count in counts.items())
@@ -94,21 +105,27 @@ def mean_zero_tests(
     return tests
 
 
-def trigger_mean_zero(tests: MeanZeroTests, earlier: Sequence[MeanZeroTests], alpha: float) -> Iterator[Finding]:
+def trigger_mean_zero(
+    settings: Settings, tests: MeanZeroTests, earlier: Sequence[MeanZeroTests], alpha: float
+) -> Iterator[Finding]:
     """`earlier` are the tests of past experiments with the same trigger."""
+    bias = _bias_if_headline(settings, ONE_SIDED)
     has_many_arms = len({key.variant for key in tests}) > 1
     for key, test in tests.items():
         subject = f"{key.feature} in {key.variant}" if has_many_arms else key.feature
-        yield _mean_zero("trigger_mean_zero", subject, test, alpha, "In this experiment")
+        own_bias = bias and replace(bias, metrics=(key.feature,), arms=(key.variant,))
+        yield _mean_zero("trigger_mean_zero", subject, test, alpha, "In this experiment", own_bias)
         # Arms that share a control are not independent, so each past experiment gives one.
         past = [own[0] for each in earlier if (own := [t for k, t in each.items() if k.feature == key.feature])]
         if past:
             with suppress(Unavailable):
                 scope = f"Pooled over {len(past) + 1} experiments"
-                yield _mean_zero("trigger_mean_zero_pooled", subject, pool([*past, test]), alpha, scope)
+                yield _mean_zero("trigger_mean_zero_pooled", subject, pool([*past, test]), alpha, scope, own_bias)
 
 
-def _mean_zero(check_name: str, subject: str, test: MeanZeroTest, alpha: float, scope: str) -> Finding:
+def _mean_zero(
+    check_name: str, subject: str, test: MeanZeroTest, alpha: float, scope: str, bias: Bias | None
+) -> Finding:
     bound = f"cannot rule out a bias of {test.bias_not_ruled_out(alpha):.3g} in the effect"
     if test.p_value >= alpha:
         message = f"{scope}, the test finds no bias in trigger_one_sided. It is a weak guard: it {bound}."
@@ -117,4 +134,4 @@ def _mean_zero(check_name: str, subject: str, test: MeanZeroTest, alpha: float, 
         f"{scope}, trigger_one_sided looks biased, and the test {bound}. "
         "Read the headline row, or add covariates that explain who triggers."
     )
-    return Finding(check_name, "warn", message, test.p_value, subject)
+    return Finding(check_name, "warn", message, test.p_value, subject, bias)

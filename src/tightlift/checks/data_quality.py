@@ -4,38 +4,47 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from tightlift.analysis.sparse import FEWEST_VALUES
 from tightlift.analysis.windows import window_not_reached
 from tightlift.catalogue.variables import LIMITS
-from tightlift.checks.finding import Finding, or_pass
+from tightlift.checks.finding import MATERIAL_SHARE, Bias, Finding, or_pass
+from tightlift.checks.measured import measured_metrics
 from tightlift.config.experiments import Experiment
 from tightlift.config.features import Feature, Role, value_of
 from tightlift.config.settings import Settings
 from tightlift.history.look import Look, Tally
 
 FEWEST_UNITS = 30
-FEWEST_CONVERSIONS = 25
 FEWEST_MATCHED = 0.01
 
 
 def null_values(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
+    """An arm that fails to log a value gets a zero in its place, which biases it."""
     found = []
-    for name in _measured(settings, experiment):
-        metric, feature = settings.metrics[name], value_of(name).key
-        if events := look.by_feature("null_events").get(feature):
+    null_events, null_units, nonzero = map(look.by_feature, ("null_events", "nulls", "nonzero"))
+    for metric in measured_metrics(settings, experiment):
+        name, feature = metric.name, value_of(metric.name).key
+        events, units = null_events.get(feature, 0), null_units.get(feature, 0)
+        bias = Bias(metrics=(name,)) if (events or units) > MATERIAL_SHARE * nonzero.get(feature, 0) else None
+        is_meant = metric.are_nulls_meant and metric.nulls == "zero"
+        if events and not is_meant:
             message = (
                 f"{events:,.0f} events of {name} have a NULL, NaN or infinite value and add nothing. "
                 "Mend them, or leave them out with `where`."
             )
-            found.append(Finding("null_values", "warn", message, events, name))
-        elif not metric.leaves_units_out and (units := look.by_feature("nulls").get(feature)):
+            found.append(Finding("null_values", "warn", message, events, name, bias))
+        elif units and not (metric.leaves_units_out or is_meant):
             message = (
                 f"{units:,.0f} units have a NULL, NaN or infinite {name}, which counts as zero. "
-                "If it means unknown, set `nulls: drop`."
+                "If it means zero, set `nulls: zero`; if it means unknown, set `nulls: drop`."
             )
-            found.append(Finding("null_values", "warn", message, units, name))
-        elif metric.nulls == "drop" and (units := look.by_feature("nulls").get(feature)):
+            found.append(Finding("null_values", "warn", message, units, name, bias))
+        elif metric.nulls == "drop" and units:
             message = f"{units:,.0f} units have no {name} and are left out of it, as `nulls: drop` asks."
             found.append(Finding("null_values", "pass", message, units, name))
+        elif is_meant and (events or units):
+            message = f"{events or units:,.0f} NULLs of {name} count as zero, as `nulls: zero` asks."
+            found.append(Finding("null_values", "pass", message, events or units, name))
     return or_pass(found, "null_values", "No metric has a NULL value.")
 
 
@@ -53,7 +62,10 @@ def unmatched_facts(settings: Settings, experiment: Experiment, look: Look) -> I
             yield Finding("unmatched_fact", "pass", message, share, fact)
         else:
             advice = " Unless such events are that rare, check that its ids are spelled like the assignments'."
-            yield Finding("unmatched_fact", "warn", message + advice, share, fact)
+            # Events may well be rare, but a fact that matches nobody cannot show a harm.
+            yield Finding(
+                "unmatched_fact", "warn", message + advice, share, fact, None if matched else Bias(facts=(fact,))
+            )
 
 
 def too_few_units(settings: Settings, look: Look) -> Finding:
@@ -66,38 +78,29 @@ def too_few_units(settings: Settings, look: Look) -> Finding:
     if counts[smallest] >= FEWEST_UNITS:
         return Finding("too_few_units", "pass", message, counts[smallest])
     advice = f" Intervals may be too narrow until each has {FEWEST_UNITS}: wait for more."
-    return Finding("too_few_units", "warn", message + advice, counts[smallest])
+    bias = Bias(arms=tuple(arm for arm, count in counts.items() if count < FEWEST_UNITS))
+    return Finding("too_few_units", "warn", message + advice, counts[smallest], bias=bias)
 
 
 def too_few_conversions(settings: Settings, experiment: Experiment, look: Look) -> list[Finding]:
     nonzero, arms, found = look.tallies("nonzero"), look.counts(), []
     for name in _reached(settings, experiment, look):
         counts = {arm: nonzero[key] for arm in arms if (key := Tally(arm, value_of(name).key)) in nonzero}
-        if counts and counts[arm := min(counts, key=counts.__getitem__)] < FEWEST_CONVERSIONS:
+        if counts and counts[arm := min(counts, key=counts.__getitem__)] < FEWEST_VALUES:
             message = (
                 f"Only {counts[arm]:,.0f} units in '{arm}' have a non-zero {name}. "
-                f"Its intervals may be too narrow until each arm has {FEWEST_CONVERSIONS}: wait for more."
+                f"Until each arm has {FEWEST_VALUES}, only a stark effect gets a verdict: wait for more."
             )
             found.append(Finding("too_few_conversions", "warn", message, counts[arm], name))
     return or_pass(found, "too_few_conversions", "Every metric has enough non-zero units.", None)
 
 
 def window_reached(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
-    for name in _measured(settings, experiment):
+    """A goal or a guardrail with no estimate could not show a harm."""
+    for name in experiment.metrics:
         if reason := window_not_reached(settings, experiment, settings.metrics[name], look):
-            yield Finding("window_reached", "warn", f"There is no estimate, because {reason}.", subject=name)
-
-
-def dominant_unit(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
-    found = {key.feature: (key.other_feature, share) for key, share in look.tallies("dominant_unit").items()}
-    for name in _measured(settings, experiment):
-        if value_of(name).key in found:
-            unit_id, share = found[value_of(name).key]
-            message = (
-                f"The one id '{unit_id}' holds {share:.0%} of {name}. If many visitors or a robot share it, leave it "
-                "out with `where` in the assignments. If it is one real unit, consider a `cap`."
-            )
-            yield Finding("dominant_unit", "warn", message, share, name)
+            message = f"There is no estimate, because {reason}."
+            yield Finding("window_reached", "warn", message, subject=name, bias=Bias(metrics=(name,)))
 
 
 def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
@@ -118,11 +121,7 @@ def label_limits(settings: Settings, look: Look) -> Iterator[Finding]:
 
 
 def _reached(settings: Settings, experiment: Experiment, look: Look) -> list[str]:
-    """A metric whose window no unit has reached has few events for that reason alone, which window_reached gives."""
-    names = _measured(settings, experiment)
-    return [name for name in names if not window_not_reached(settings, experiment, settings.metrics[name], look)]
-
-
-def _measured(settings: Settings, experiment: Experiment) -> list[str]:
-    """The unit-level metrics behind the experiment's own."""
-    return list(dict.fromkeys(part.name for name in experiment.metrics for part in settings.metrics[name].parts))
+    """The unit-level metrics behind those whose window some unit has reached. The others have few events by design."""
+    metrics = [settings.metrics[name] for name in experiment.metrics]
+    reached = [metric for metric in metrics if not window_not_reached(settings, experiment, metric, look)]
+    return list(dict.fromkeys(part.name for metric in reached for part in metric.parts))

@@ -10,6 +10,9 @@ from tightlift.catalogue.layout import ALL
 
 Status = Literal["pass", "warn", "fail"]
 
+# A fault that touches a smaller share of the rows or units is a blemish, and holds nothing.
+MATERIAL_SHARE = 0.01
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bias:
@@ -20,6 +23,7 @@ class Bias:
     arms: tuple[str, ...] = ()  # Naming the control names every comparison.
     from_day: int | None = None  # The looks before this day are sound.
     can_fake_harm: bool = False  # No `stop` may rest on a biased metric either.
+    can_hide_harm: bool = False  # A guardrail that it biases is not shown as `safe`.
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,22 @@ class Finding:
     value: float | None = None
     subject: str = ALL
     bias: Bias | None = None  # A warning that has none cannot bias the comparison, and holds no `ship`.
+    is_in_reason: bool = False  # It holds nothing, but whoever reads only the decision should know of it.
 
 
 def or_pass(found: Iterable[Finding], check_name: str, message: str, value: float | None = 0) -> list[Finding]:
     """One passing row stands for all the subjects that gave no cause for concern."""
     return list(found) or [Finding(check_name, "pass", message, value)]
+
+
+def gravest(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding for each check and subject: the gravest, and of equals the first."""
+
+    def gravity(finding: Finding) -> tuple[bool, ...]:
+        return finding.status == "fail", finding.status == "warn", finding.bias is not None
+
+    kept: dict[tuple[str, str], Finding] = {}
+    for finding in findings:
+        key = finding.check_name, finding.subject
+        kept[key] = max(kept.get(key, finding), finding, key=gravity)
+    return list(kept.values())

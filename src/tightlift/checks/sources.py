@@ -3,23 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
-from tightlift.checks.finding import Finding, or_pass
+from tightlift.checks.finding import MATERIAL_SHARE, Bias, Finding, or_pass
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import listing
 
 
-def null_ids(unusable_exposures: int, without_experiment: int, unusable_events: Mapping[str, int]) -> list[Finding]:
+class Unusable(NamedTuple):
+    rows: int
+    of_all: int
+
+    @property
+    def is_material(self) -> bool:
+        return self.rows > MATERIAL_SHARE * self.of_all
+
+
+def null_ids(exposures: Unusable, without_experiment: int, events: Mapping[str, Unusable]) -> list[Finding]:
+    """One arm may be the one that logs badly. Exposures that name no experiment may be of any, so they hold none."""
     counts = {
-        "assignments": (unusable_exposures, "exposures have no unit, cluster, variant or timestamp"),
-        "assignments.experiment": (without_experiment, "exposures in the whole table name no experiment"),
+        "assignments": (
+            exposures.rows,
+            "exposures have no unit (or a placeholder such as `undefined`), cluster, variant or timestamp",
+            Bias() if exposures.is_material else None,
+        ),
+        "assignments.experiment": (without_experiment, "exposures in the whole table name no experiment", None),
     }
-    for fact, count in unusable_events.items():
-        counts[fact] = (count, f"events in {fact} have no id or timestamp")
+    for fact, unusable in events.items():
+        bias = Bias(facts=(fact,)) if unusable.is_material else None
+        counts[fact] = (unusable.rows, f"events in {fact} have no id or timestamp", bias)
+    advice = "Mend the logging, or leave them out with `where` if they are meant to be."
     found = [
-        Finding("null_ids", "warn", f"{count:,} {what}, and are left out. Mend the logging.", count, subject)
-        for subject, (count, what) in counts.items()
+        Finding("null_ids", "warn", f"{count:,} {what}, and are left out. {advice}", count, subject, bias)
+        for subject, (count, what, bias) in counts.items()
         if count
     ]
     return or_pass(found, "null_ids", "Every exposure and event has its ids.")

@@ -1,11 +1,11 @@
-"""The checks that can fail. A failure makes every verdict of that look invalid."""
+"""The checks that can fail. A failure makes the verdicts of the arms that it spoils invalid."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tightlift.checks import splits
-from tightlift.checks.finding import Finding
+from tightlift.checks import crossings, splits
+from tightlift.checks.finding import MATERIAL_SHARE, Bias, Finding
 from tightlift.config.experiments import Experiment
 from tightlift.config.labels import listing, match_label
 from tightlift.history.look import Look
@@ -22,7 +22,9 @@ def experiments_table(experiment: Experiment) -> Iterator[Finding]:
     for column, message in experiment.problems.items():
         yield Finding("experiments_table", "fail", message, subject=column)
     for column, message in experiment.warnings.items():
-        yield Finding("experiments_table", "warn", message, subject=column)
+        # Where the roles cannot be read, the decision is not the one that the owner meant.
+        bias = Bias() if column in ("goals", "guardrails") else None
+        yield Finding("experiments_table", "warn", message, subject=column, bias=bias)
     if experiment.found_in:
         message = (
             f"The experiment is logged in several assignments tables ({listing(experiment.found_in)}), so one "
@@ -37,7 +39,7 @@ def of_look(experiment: Experiment, look: Look) -> Iterator[Finding]:
     yield missing_control(experiment, look)
     yield from splits.sample_ratio(experiment, look)
     yield from splits.allocation_change(experiment, look)
-    yield splits.multiple_exposures(look)
+    yield crossings.multiple_exposures(look, match_label(experiment.control, look.counts()))
     yield from conflicting_rows(look)
 
 
@@ -60,11 +62,13 @@ def conflicting_rows(look: Look) -> Iterator[Finding]:
         "If the table has a row for each order or event, declare it as a fact too, and sum that: "
         "`tightlift__facts: {orders: {model: your_table}}` and `revenue: {fact: orders, value: amount}`."
     )
-    if ambiguous > FEW_AMBIGUOUS * sum(look.tallies("arrivals").values()):
+    units = sum(look.tallies("arrivals").values())
+    if ambiguous > FEW_AMBIGUOUS * units:
         message = f"The rows of {ambiguous:,.0f} units disagree about a metric, and none is the first. {advice}"
         yield Finding("conflicting_rows", "fail", message, ambiguous)
     else:
         message = (
             f"The rows of {changed:,.0f} units disagree about a metric, and only each one's first counts. {advice}"
         )
-        yield Finding("conflicting_rows", "warn", message, changed)
+        is_material = changed > MATERIAL_SHARE * units
+        yield Finding("conflicting_rows", "warn", message, changed, bias=Bias() if is_material else None)

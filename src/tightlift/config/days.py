@@ -9,5 +9,9 @@ def day_number(day: date) -> int:
     return (day - EPOCH).days
 
 
+def as_date(number: int) -> date:
+    return EPOCH + timedelta(days=number)
+
+
 def day_text(number: int) -> str:
-    return (EPOCH + timedelta(days=number)).isoformat()
+    return as_date(number).isoformat()

@@ -18,8 +18,8 @@ from tightlift.stats.sample import Arm, Sample
 
 ALL_PERIODS = 0
 # These statistics of two spellings of an arm can be added up. The others, such as a quantile, cannot.
-ADDITIVE = ("nonzero", "matched", "entered", "left")
-OF_ONE_METRIC = ("nonzero", "nulls", "null_events", "dominant_unit")
+ADDITIVE = ("nonzero", "magnitude", "matched", "entered", "left")
+OF_ONE_METRIC = ("nonzero", "magnitude", "nulls", "null_events", "dominant_unit")
 
 
 class Slice(NamedTuple):

@@ -39,6 +39,16 @@ class Statistic:
     dof: float = math.inf
 
 
+@dataclass(frozen=True, kw_only=True)
+class PossibleBias(Statistic):
+    """An estimate of a bias in the effect. A verdict must survive any bias that it cannot rule out."""
+
+    withheld: str  # the sentence that says why there is no verdict, where it does not
+
+    def reach(self, multiplier: float) -> float:
+        return abs(self.value) + multiplier * self.se
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     control: float
@@ -52,7 +62,7 @@ class Comparison:
     withheld: str | None = None  # the sentence that says why there is no verdict
     is_posterior: bool = False
     count_test: Statistic | None = None  # of a quantile: a verdict needs this to differ from zero too
-    possible_bias: Statistic | None = None  # a verdict must survive any bias that this cannot rule out
+    possible_biases: tuple[PossibleBias, ...] = ()
     whole: Statistic | None = None  # of weighted components: a sequential verdict needs this to move the same way
 
     @cached_property

@@ -18,10 +18,6 @@ Interval = tuple[float, float]
 NOTABLE_WIDENING = 1.1
 
 POSTERIOR = "This is a posterior: it has a credible interval, and no p-value or sequential interval."
-COULD_BE_BIAS = (
-    "No verdict: a bias that the mean-zero test cannot rule out could explain this effect. "
-    "If you can vouch for the assumption, set trusted: true on the trigger."
-)
 
 
 @dataclass(frozen=True)
@@ -121,11 +117,11 @@ def _intervals(comparison: Comparison, rule: _Rule, has_lift: bool, notes: list[
             effect, lift = _reaching_zero(effect), lift and _reaching_zero(lift)
 
     withheld = comparison.withheld or errors.withheld
-    if (bias := comparison.possible_bias) and not withheld:
-        unseen = abs(bias.value) + rule.multiplier(dof=bias.dof) * bias.se
+    if (biases := comparison.possible_biases) and not withheld:
+        unseen = sum(bias.reach(rule.multiplier(dof=bias.dof)) for bias in biases)
         # An interval that already holds zero gives no verdict anyway, and needs no explanation.
         if margin < abs(comparison.effect) <= margin + unseen:
-            withheld = COULD_BE_BIAS
+            withheld = biases[0].withheld
     return Intervals(effect, lift, p_value, withheld)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,8 @@ from tightlift.stats.moments import Array
 CONCENTRATIONS = (10.0, 1e3, 1e5)
 # A suggested split is rounded to the first of these steps, in percent, that the counts do not contradict.
 ROUNDING_STEPS = (25, 10, 5, 1, 0.1, 0.01)
+# People give one arm one of these shares, or all but one of them, and the other arms equal shares of the rest.
+USUAL_SHARES = (1 / 2, 0.4, 1 / 3, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0.02, 0.01, 0.005, 0.001)
 
 
 def log_evidence(counts: Array, shares: Array, prior: Array) -> float:
@@ -115,3 +117,35 @@ def likely_percentages(counts: Array) -> Array:
         if (number == 0 or np.isclose(each.sum(), 100)) and sample_ratio_p_value(list(counts), list(each)) > 0.01
     )
     return next(fits, shares)
+
+
+def nearest_plan(counts: Sequence[float], level: float) -> list[float]:
+    """The shares that a person would most likely have planned: equal ones, unless the counts reject them."""
+    arms = len(counts)
+    plans = [[1 / arms] * arms]
+    if sample_ratio_p_value(counts, plans[0]) >= level:
+        return plans[0]
+    for share in (*USUAL_SHARES, *(1 - share for share in USUAL_SHARES)):
+        rest = (1 - share) / (arms - 1)
+        plans += [[share if arm == odd else rest for arm in range(arms)] for odd in range(arms)]
+    tenths = [round(10 * count / sum(counts)) for count in counts]
+    plans += [[tenth / 10 for tenth in tenths]] if sum(tenths) == 10 and all(tenths) else []
+    return max(plans, key=lambda plan: float(np.dot(counts, np.log(plan))))
+
+
+def arms_at_fault(
+    p_value_of: Callable[[list[str]], float], arms: Sequence[str], control: str | None, level: float
+) -> tuple[str, ...]:
+    """The treatment arms that explain a failed test of all the arms, or none where control may be at fault.
+
+    `p_value_of` makes the same test of some of the arms.
+    """
+    treatments = [arm for arm in arms if arm != control]
+    if control is None or control not in arms or len(treatments) < 2:
+        return ()
+    against_control = {arm: p_value_of([control, arm]) for arm in treatments}
+    odd = [arm for arm in treatments if against_control[arm] < level] or [
+        min(treatments, key=against_control.__getitem__)
+    ]
+    rest = [arm for arm in arms if arm not in odd]
+    return tuple(odd) if len(rest) > 1 and p_value_of(rest) >= max(level, p_value_of(treatments)) else ()

@@ -1,4 +1,7 @@
-"""int_tightlift__estimates: result rows for the looks whose inputs changed, and a marker for every look."""
+"""int_tightlift__estimates: result rows for the looks whose inputs changed, and a marker for every look.
+
+A marker is a row with no metric. Its `note` holds the look's evidence, as JSON, for the decisions and the diagnostics.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from tightlift.analysis.results import result_rows
 from tightlift.analysis.stopping import status_of
 from tightlift.catalogue.layout import RECENT, RESULT_COLUMNS
-from tightlift.checks.validity import is_valid
 from tightlift.config.days import day_text
 from tightlift.config.settings import ThisRun
+from tightlift.decision.evidence import examine
 from tightlift.history.definitions import digest
 from tightlift.project.inputs import Project, Published
 from tightlift.project.lessons import ProjectLessons
@@ -23,6 +25,7 @@ SCHEMA: Schema = {
     **RESULT_COLUMNS,
     "look": "bigint",
     "fingerprint": "text",
+    "is_new": "boolean",  # This run made the row, so it is to be kept.
     "is_future": "boolean",
     "status": "text",  # This is the experiment's, if the look is its latest.
 }
@@ -46,38 +49,44 @@ def _rows(project: Project) -> Iterator[Row]:
     for experiment_id, looks in project.published.items():
         if experiment_id == RECENT:
             continue
-        experiment = replace(project.experiments[experiment_id], check_from=None)
-        of_experiment = digest(of_settings, experiment, lessons.fingerprint(experiment_id))
+        experiment = project.experiments[experiment_id]
+        of_experiment = digest(of_settings, experiment.as_analysed, lessons.fingerprint(experiment_id))
         for each in looks:
             marker: dict[str, Any] = {
                 "experiment_id": experiment_id,
                 "look": each.look,
                 "as_of": day_text(each.day),
                 "fingerprint": digest(of_experiment, each.day, each.stored, each.shortfall, each.holdings),
+                "is_future": each.day > settings.today,
+                "status": status_of(settings, experiment, each.day),
             }
-            yield marker | {"is_future": each.day > settings.today, "status": status_of(settings, experiment, each.day)}
-            if each.state == "due" or (experiment_id, each.look, marker["fingerprint"]) not in kept:
-                stale.append((each, marker))
+            evidence = kept.get((experiment_id, each.look, marker["fingerprint"]))
+            if each.state == "due" or evidence is None:
+                stale.append((each, marker | {"is_new": True}))
+            else:
+                yield marker | {"note": evidence, "is_new": False}
 
     for (each, marker), look in zip(stale, project.looks([each for each, _ in stale]), strict=True):
         experiment, incomplete = project.experiments[each.experiment_id], each.incomplete
-        for row in result_rows(
-            settings,
+        rows, found = examine(
+            project.settings_of(experiment),
             experiment,
             lessons,
             look,
-            is_valid=is_valid(experiment, look),
+            each.day,
             redefined=project.redefined(each),
             cautions=[each.shortfall.note] if each.shortfall else [],
             withholds_verdicts=bool(each.shortfall and each.shortfall.withholds_verdicts),
-        ):
+        )
+        yield marker | {"note": found.to_json()}
+        for row in rows:
             if row["metric"] in incomplete:
                 row["note"] = " ".join(filter(None, [INCOMPLETE, row["note"]]))
             yield {**row, **marker}
 
 
-def _kept(project: Project) -> set[tuple[Any, ...]]:
+def _kept(project: Project) -> dict[tuple[Any, ...], str]:
+    """The evidence of each look whose estimates were kept."""
     table = project.settings.this_run.existing.kept_estimates
-    return set(
-        project.warehouse.query(f"select distinct experiment_id, look, fingerprint from {table}") if table else []
-    )
+    sql = f"select experiment_id, look, fingerprint, note from {table} where metric is null"
+    return {row[:-1]: row[-1] for row in project.warehouse.query(sql)} if table else {}

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from tightlift.errors import Unavailable
-from tightlift.stats.comparison import Comparison, Statistic
+from tightlift.stats.comparison import Comparison, PossibleBias, Statistic
 from tightlift.stats.delta import Estimate, metric_of
 from tightlift.stats.moments import Array
 from tightlift.stats.strata import Stratum, about_combined, combine, combine_statistics, combined_metric, shares_of
@@ -16,6 +16,10 @@ from tightlift.triggers.mean_zero import MeanZeroTest
 from tightlift.triggers.triggered_sample import TriggeredSample, product
 
 REJECTED = "No verdict: the mean-zero test rejects, so this estimate is likely biased; see trigger_mean_zero."
+COULD_BE_BIAS = (
+    "No verdict: a bias that the mean-zero test cannot rule out could explain this effect. "
+    "If you can vouch for the assumption, set trusted: true on the trigger."
+)
 PARTLY_TRIGGERED = "The effect on triggered units is not given, because a period has no triggered estimate."
 
 
@@ -45,9 +49,9 @@ def combine_triggered(
     test = combined_mean_zero_test(strata, weights)
     # The bias is measured against the plain difference, so it needs the same protection as the effect.
     widening = comparison.protected.effect_se / comparison.effect_se if comparison.effect_se else 1.0
-    bias = Statistic(test.bias, test.bias_se * widening, test.dof)
+    bias = PossibleBias(test.bias, test.bias_se * widening, test.dof, withheld=COULD_BE_BIAS)
     return replace(
-        comparison, withheld=REJECTED if test.p_value < alpha else None, possible_bias=None if trusted else bias
+        comparison, withheld=REJECTED if test.p_value < alpha else None, possible_biases=() if trusted else (bias,)
     )
 
 

@@ -1,0 +1,18 @@
+from typing import Any
+
+from tightlift.project.inputs import Project
+from tightlift.tables.decisions import decisions_daily
+
+
+def model(dbt: Any, session: Any) -> Any:
+    project = Project(
+        session,
+        settings=dbt.ref("stg_tightlift__settings"),
+        experiments=dbt.ref("int_tightlift__experiments"),
+        schedule=dbt.ref("int_tightlift__schedule"),
+        moments=dbt.ref("tightlift__moments"),
+        exposure_days=dbt.ref("int_tightlift__exposure_days"),
+        census=dbt.ref("int_tightlift__census"),
+        estimates=dbt.ref("int_tightlift__estimates"),
+    )
+    return decisions_daily(project)

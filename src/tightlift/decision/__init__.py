@@ -1,0 +1,1 @@
+"""From the results and checks of an experiment's looks to a decision for each arm, with its reason."""

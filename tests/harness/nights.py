@@ -1,0 +1,158 @@
+"""An experiment played night by night through the package's own checks and decision, from sums and with no dbt."""
+
+from dataclasses import dataclass, fields, replace
+from types import SimpleNamespace
+
+import numpy as np
+
+from tests.harness.looks import FIRST_DAY
+from tightlift.catalogue.layout import ALL, FADE_SPANS, UNCAPPED
+from tightlift.catalogue.metric_types import METRIC_TYPES
+from tightlift.config.days import day_text
+from tightlift.config.experiments import read_experiment
+from tightlift.config.features import value_of
+from tightlift.config.metrics import Metric
+from tightlift.config.options import Planning, Tweedie
+from tightlift.config.settings import Settings, ThisRun
+from tightlift.config.sources import Assignments
+from tightlift.decision.evidence import examine
+from tightlift.decision.ruling import rule_on_arm
+from tightlift.decision.standing import standings
+from tightlift.history.look import Block, Look
+from tightlift.stats.shrinkage import DEFAULT_PRIOR
+
+ARMS = ("control", "b")
+NO_LESSONS = SimpleNamespace(lift_prior=lambda *_: DEFAULT_PRIOR)
+COMPANIONS = {"fades": tuple(FADE_SPANS), "is_capped": (UNCAPPED,)}
+
+
+def _record(kind, **given):
+    """A record whose other fields are None, unless they have a default."""
+    unset = {
+        field.name: None
+        for field in fields(kind)
+        if not hasattr(kind, field.name) and field.default_factory is not dict
+    }
+    return kind(**unset | given)
+
+
+def _metrics(name, type="sum", fades=False, is_capped=False, **keys):
+    kinds = COMPANIONS["fades"] * fades + COMPANIONS["is_capped"] * is_capped
+    parts = [keys[part] for part in METRIC_TYPES[type].made_of] or [name]
+    keys = {"better": "higher", "nulls": "zero"} | keys
+    if keys["nulls"] == "drop":
+        keys |= {"population": f"not null:{name}", "leaves_units_out": True}
+    companions = {kind: f"{name} [{kind}]" for kind in kinds}
+    metric = _record(
+        Metric, name=name, type=METRIC_TYPES[type], parts=tuple(map(value_of, parts)), companions=companions, **keys
+    )
+    yield metric
+    for own in companions.values():
+        yield replace(metric, name=own, parts=(value_of(own),), companions={}, role=None, is_companion=True)
+
+
+def settings_with(metrics, days=28, is_dated=True, **changes):
+    """`metrics` has the keys of each by its name, with `fades` or `is_capped` for one that has companions."""
+    columns = dict.fromkeys(["covariates", "dimensions", "segments"], ())
+    assignments = _record(Assignments, name="units", control="control", timestamp="at" if is_dated else None, **columns)
+    defaults = {
+        "this_run": ThisRun(as_of=day_text(FIRST_DAY + days - 1)),
+        "assignments": assignments,
+        "metrics": {each.name: each for name, keys in metrics.items() for each in _metrics(name, **keys)},
+        **{"facts": {}, "triggers": {}, "used_facts": (), "tweedie": Tweedie(1.5, ()), "planning": Planning(None, 14)},
+        **{"methods": ("difference",), "headline": "difference", "usual_headline": "difference"},
+        **{"inference": "sequential", "correction": "holm", "alpha": 0.05, "planned_units": 10_000},
+        **{"decide_every_days": 7, "timezone": "UTC"},
+    }
+    return _record(Settings, **defaults | changes)
+
+
+def experiment_of(settings, ends_on_day=None, **cells):
+    """Days count from 1. The cells are those of the experiments table."""
+    end = {"end_date": day_text(FIRST_DAY + ends_on_day - 1)} if ends_on_day else {}
+    return read_experiment(settings, "e", [cells | end])
+
+
+@dataclass(frozen=True)
+class Sums:
+    """One arm's sums over the units of one population, up to each day. The first axis of each array is the day."""
+
+    names: tuple[str, ...]
+    units: np.ndarray
+    totals: np.ndarray
+    products: np.ndarray
+    nonzero: np.ndarray
+
+    @classmethod
+    def of_rows(cls, new_units, day, **columns):
+        """`new_units` counts each day's. Those that are zero in every column may be left out of the rows."""
+        values = np.array(list(columns.values()), dtype=float)
+
+        def so_far(weights):
+            return np.bincount(day, weights, len(new_units)).cumsum()
+
+        products = np.array([[so_far(one * other) for other in values] for one in values]).transpose(2, 0, 1)
+        totals, nonzero = (np.array(list(map(so_far, each))).T for each in (values, values != 0))
+        return cls(tuple(columns), np.cumsum(new_units), totals, products, nonzero)
+
+    @classmethod
+    def of_rates(cls, new_units, **successes):
+        """Yes-or-no metrics that are independent of each other, from each day's successes."""
+        units, totals = np.cumsum(new_units), np.cumsum(list(successes.values()), axis=1).T.astype(float)
+        products = totals[:, :, None] * totals[:, None, :] / units[:, None, None]
+        products[:, *np.diag_indices(len(successes))] = totals
+        return cls(tuple(successes), units, totals, products, totals)
+
+    def blocks(self, population, arm, day):
+        keys, units = [value_of(name).key for name in self.names], self.units[day]
+        mean = self.totals[day] / units
+        comoment, (rows, columns) = self.products[day] - units * np.outer(mean, mean), np.triu_indices(len(keys))
+        group = (population, ALL, ALL, 1, arm, 0)
+        yield Block(*group, "count", None, [None], [None], [float(units)])
+        yield Block(*group, "mean", None, keys, [None] * len(keys), mean.tolist())
+        yield Block(
+            *group, "comoment", None, [keys[i] for i in rows], [keys[i] for i in columns], comoment[rows, columns]
+        )
+        yield Block(ALL, ALL, ALL, 0, arm, 0, "nonzero", None, keys, [None] * len(keys), self.nonzero[day].tolist())
+
+
+def look_on(day, by_population):
+    """`by_population` has each arm's Sums, control first. Days count from 0."""
+    blocks = [
+        block
+        for population, arms in by_population.items()
+        for arm, sums in zip(ARMS, arms, strict=True)
+        for block in sums.blocks(population, arm, day)
+    ]
+    days, blank = [str(FIRST_DAY + each) for each in range(day + 1)], [None] * (day + 1)
+    entered = [np.diff(sums.units[: day + 1], prepend=0).astype(float) for sums in by_population[ALL]]
+    for arm, counts in zip(ARMS, entered, strict=True):
+        blocks.append(Block(ALL, ALL, ALL, 1, arm, 0, "entered", None, days, blank, counts.tolist()))
+    blocks.append(Block(ALL, ALL, ALL, 0, ALL, 0, "arrivals", None, days, blank, sum(entered).tolist()))
+    return Look("e", FIRST_DAY + day, blocks)
+
+
+@dataclass(frozen=True)
+class Night:
+    day: int  # It counts from 1.
+    decision: str
+    reason: str
+    rows: dict  # These are the result rows, by metric.
+    warnings: set
+
+
+def nights(settings, experiment, arms, days=None, **by_population):
+    """Each night in turn, computed only when it is asked for. `arms` are the Sums of all units; `days` count from 1."""
+    latest = {}
+
+    def evidence():
+        for day in days or range(1, len(arms[0].units) + 1):
+            look = look_on(day - 1, {ALL: arms} | by_population)
+            latest["rows"], found = examine(settings, experiment, NO_LESSONS, look, look.number)
+            yield found
+
+    for standing in standings(settings, experiment, evidence()):
+        ruling = rule_on_arm(settings, experiment, standing, ARMS[1])
+        warnings = {finding.check_name for finding in standing.findings if finding.status != "pass"}
+        rows = {row["metric"]: row for row in latest["rows"]}
+        yield Night(standing.tonight.day - FIRST_DAY + 1, ruling.decision, ruling.reason, rows, warnings)
