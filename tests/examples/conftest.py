@@ -1,11 +1,14 @@
 """The example project, copied out of the repository and built once, by its Dagster job."""
 
+import json
 import os
 import runpy
 import shutil
 import sys
 from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from threading import Thread
 from unittest.mock import patch
 
 import pytest
@@ -57,10 +60,28 @@ def example(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def dagster_run(example):
+def chat():
+    """A webhook on loopback, which keeps what is posted to it."""
+
+    class Webhook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Webhook) as server:
+        server.posts = []
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def dagster_run(example, chat):
     import dagster
 
-    with example.configured():
+    to_the_chat = {"CHAT_WEBHOOK_URL": f"http://127.0.0.1:{chat.server_port}/", "no_proxy": "*"}
+    with example.configured(), patch.dict(os.environ, to_the_chat):
         definitions = runpy.run_path(str(example.folder / "nightly.py"))["defs"]
         with dagster.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
             job = definitions.resolve_job_def("nightly_experiments")

@@ -7,6 +7,7 @@ from tightlift.report.experiments import grouped
 from tightlift.report.reading import Tables
 
 TODAY = date(2026, 3, 15)
+SINCE = date(2026, 3, 14)
 USUALLY_NULL = [
     *("assumption", "note", "margin", "guardrail_status", "chance_to_win", "shrunk_lift"),
     *("metric_label", "metric_format", "triggered_share", "triggered_effect"),
@@ -62,7 +63,7 @@ def without(row, *parts):
 
 def check(status="pass", **changes):
     row = {"experiment_id": "checkout", "check_name": "sample_ratio", "subject": "(all)", "status": status}
-    return row | {"message": f"The message of a {status}."} | changes
+    return row | {"message": f"The message of a {status}.", "holds_ship": False, "is_waived": False} | changes
 
 
 def plan(**changes):
@@ -103,8 +104,8 @@ def experiment(*headlines, checks=None, days=8, plans=(), second_opinions=(), de
         "primary_metric": lead["metric"],
         "variant": lead["variant"],
         "verdict": "invalid" if failed else lead["verdict"],
-        "decision": next(iter(decisions.values()), None),
-        "owner": None,
+        "decision": next(iter(decisions.values()), "invalid" if failed else None),
+        **dict.fromkeys(("outcome", "decided_on", "notes", "owner")),
         "hypothesis": None,
         "allocation": None,
         "enrolment_end_date": None,
@@ -118,8 +119,17 @@ def experiment(*headlines, checks=None, days=8, plans=(), second_opinions=(), de
         checks=checks,
         headlines=headlines,
         decisions=[
-            {"experiment_id": key, "variant": arm, "decision": decision, "reason": reason or f"A reason to {decision}."}
+            {"experiment_id": key, "variant": arm, "decision": decision, "since": SINCE}
+            | {"reason": reason or f"A reason to {decision}."}
             for arm, decision in decisions.items()
+        ],
+        paths=[
+            {"experiment_id": key, "variant": arm, "as_of": day, "decision": step}
+            for arm, decision in decisions.items()
+            for day, step in (
+                (SINCE, decision),
+                (SINCE - timedelta(5), "review" if decision == "continue" else "continue"),
+            )
         ],
         arms=list(arms.values()),
         looks=[look for row in headlines if row["segment"] == "(all)" for look in looks(row, days)],
@@ -149,6 +159,8 @@ def hostile(text):
             second_opinions=[result(method="trigger_dilute", **words)],
             reason=text,
             owner=text,
+            outcome=text,
+            notes=text,
             hypothesis=text,
             allocation="<i>:9,b:1; from 2026-03-12 <i>:1,b:1",
             experiment_id=text,

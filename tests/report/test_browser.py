@@ -39,7 +39,10 @@ def browser():
 
 @pytest.fixture(scope="module")
 def html():
-    ended = [experiment(result(), experiment_id=f"old_{number}", status="ended", days=1) for number in range(4)]
+    ended = [
+        experiment(result(), experiment_id=f"old_{number}", status="ended", outcome="done", days=1)
+        for number in range(4)
+    ]
     broken = experiment(result(), checks=[check("fail")])
     guarded = experiment(result(), guardrail(0.0, "unknown", 0.05), experiment_id="50% off / é")
     return render(together(hostile(" ".join(HOSTILE)), broken, guarded, *ended))

@@ -43,28 +43,63 @@ def test_an_invalid_experiment_shows_its_failure_first_and_no_estimate():
     ]
     broken = experiment(result(0.1, chance_to_win=0.9), checks=checks, second_opinions=[result(method="cupac")])
     page = Page(together(broken, experiment(experiment_id="next")))
-    assert page.text.count("Do not trust") == 2
+    assert "Do not trust this experiment." in page.text
     assert page.text.index("The message of a fail") < page.text.index("The message of a warn")
     assert "a 9,000 (75.0%, control) b 3,000 (25.0%)" in page.text
     assert not re.search(r"[+−]\d|Better|raised|Chance|cupac", page.text)
     assert "<svg" not in page.html
 
 
-def test_failures_and_running_experiments_come_before_dozens_of_ended_ones():
+def test_what_needs_a_person_comes_first_and_dozens_of_ended_experiments_last():
     ended = [
         experiment(result(), experiment_id=f"old_{age}", status="ended", as_of=TODAY - timedelta(age))
-        for age in range(30, 0, -1)
+        for age in range(44, 13, -1)
     ]
+    long_ago = {"status": "ended", "as_of": TODAY - timedelta(99)}
     tables = together(
         *ended,
         experiment(result(0.01), experiment_id="flat"),
         experiment(result(0.01), result(-0.1, metric="orders"), experiment_id="harmful"),
-        experiment(result(), checks=[check("fail")], experiment_id="old_broken", status="ended"),
+        experiment(result(), checks=[check("fail")], experiment_id="old_broken", **long_ago),
+        experiment(result(), checks=[check("fail")], experiment_id="written_off", outcome="dropped", **long_ago),
+        experiment(result(), experiment_id="a_win"),
+        experiment(result(), experiment_id="held", decisions={"b": "review"}),
+        experiment(result(0.01), result(-0.1, variant="c"), experiment_id="one_bad_arm"),
+        experiment(result(), experiment_id="shipped", outcome="shipped", decided_on=TODAY),
     )
-    on_show = [
-        each.summary["experiment_id"] for group in grouped(tables) if not group.is_folded for each in group.experiments
+    groups = {group.title: [each.summary["experiment_id"] for each in group.experiments] for group in grouped(tables)}
+    assert list(groups.items())[:3] == [
+        ("Needs a person", ["one_bad_arm", "held", "a_win", "old_broken", "old_14"]),
+        ("Running", ["harmful", "flat", "shipped"]),
+        ("Ended most recently", ["old_15", "old_16", "old_17"]),
     ]
-    assert on_show == ["old_broken", "harmful", "flat", "old_1", "old_2", "old_3"]
+
+
+def overview(tables):
+    return " ".join(Page(together(tables, experiment(experiment_id="next"))).text.split("↑ Overview")[0].split())
+
+
+def test_the_overview_gives_the_path_and_the_teams_outcome():
+    text = overview(experiment(result(), outcome="shipped", decided_on=TODAY))
+    assert "Keep running from 9 Mar → Ship since 14 Mar Outcome: shipped, decided on 15 Mar 2026" in text
+
+
+def test_the_overview_plots_the_guardrail_that_stopped_a_winning_arm():
+    text = overview(experiment(result(), guardrail(-0.3, "harmed"), decisions={"b": "stop"}))
+    assert ("refunds −30.0% (−15)" in text, "+10.0%" in text) == (True, False)
+
+
+def test_a_spoilt_arm_shows_no_estimate_and_the_other_keeps_its_own():
+    arms = [result(), result(0.77, variant="c", verdict="invalid")]
+    text = Page(experiment(*arms, checks=[check("fail")], decisions={"b": "ship", "c": "invalid"})).text
+    assert all(words in text for words in ("Ship “b”.", "+10.0%", "“c” ! Do not trust", "The message of a fail"))
+    assert not any(words in text for words in ("77", "Do not trust this experiment"))
+
+
+def test_no_warning_that_holds_a_ship_is_folded_away():
+    checks = [check("warn", check_name="a", is_waived=True), *(check("warn", holds_ship=True) for _ in range(4))]
+    shown, folded = Page(experiment(result(), checks=checks)).text.split("1 more warning")
+    assert (shown.count("Warning (holds a ship)"), folded.count("Warning (waived)")) == (4, 1)
 
 
 def test_a_long_plot_folds_its_tail_but_no_metric_that_got_worse():

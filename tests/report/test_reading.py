@@ -43,6 +43,12 @@ def select():
         "tightlift__diagnostics": [part.checks[0] for part in parts],
         "tightlift__results": results,
         "tightlift__decisions": [row for part in parts for row in part.decisions],
+        "tightlift__decisions_daily": [
+            {"experiment_id": key, "variant": arm, "as_of": TODAY - timedelta(age), "decision": decision}
+            for key in ("checkout", "broken")
+            for arm, newest_first in {"b": ["ship", "ship", "review", "ship", "continue"], "c": ["ship"] * 3}.items()
+            for age, decision in enumerate(newest_first)
+        ],
         "tightlift__results_daily": [row | {"as_of": TODAY - timedelta(age)} for row in results for age in range(50)],
         "tightlift__planning": [
             *(plan(experiment_id=key, note=None) for key in ("checkout", "next", "(recent)")),
@@ -87,6 +93,20 @@ def test_the_primary_metric_keeps_every_look_and_another_an_even_few_with_both_e
     assert revenue == list(range(50))
     assert (len(orders), orders[0], orders[-1]) == (16, 0, 49)
     assert {later - earlier for earlier, later in pairwise(orders)} == {3, 4}
+
+
+def test_a_path_is_each_arms_first_look_and_each_change(select):
+    steps = [
+        (row["variant"], (TODAY - row["as_of"]).days, row["decision"])
+        for row in read_tables(select, ["checkout"]).paths
+    ]
+    assert sorted(steps) == [
+        ("b", 1, "ship"),
+        ("b", 2, "review"),
+        ("b", 3, "ship"),
+        ("b", 4, "continue"),
+        ("c", 2, "ship"),
+    ]
 
 
 def test_a_band_is_the_decisive_interval_unless_that_has_a_fixed_horizon(select):

@@ -35,10 +35,24 @@ def test_a_failed_experiment_comes_first_with_its_message(printed):
 
 def test_segments_and_old_experiments_show_only_when_asked_for(printed):
     rows = [result(), result(segment="town", segment_value="Ely")]
-    ended = [experiment(*rows, experiment_id=f"e{n}", status="ended", as_of=TODAY - timedelta(n)) for n in range(5)]
+    done = {"status": "ended", "outcome": "shipped"}
+    ended = [experiment(*rows, experiment_id=f"e{n}", as_of=TODAY - timedelta(n), **done) for n in range(5)]
     text = printed(together(*ended))
     assert ("2 experiments ended earlier" in text, "e4" in text, "Ely" in text) == (True, False, False)
     assert "town: Ely" in printed(ended[4], "--experiment", "e4")
+
+
+def test_a_review_with_its_date_its_warnings_and_the_teams_record(printed):
+    checks = [check("warn", check_name="a", is_waived=True), check("warn", check_name="effect_fades", holds_ship=True)]
+    record = {"outcome": "shipped", "decided_on": TODAY, "notes": "Ada agreed."}
+    assert printed(experiment(result(), decisions={"b": "review"}, checks=checks, **record)).splitlines()[-6:] == [
+        "Decision on b: review. A reason to review. It has stood since 14 Mar 2026.",
+        "Outcome: shipped, decided on 15 Mar 2026",
+        "The team's notes: Ada agreed.",
+        "Means and lifts are adjusted for covariates, by ridge.",
+        "Warning from effect_fades (holds a ship): The message of a warn.",
+        "Warning from a (waived): The message of a warn.",
+    ]
 
 
 def test_a_label_cannot_move_the_cursor(printed):

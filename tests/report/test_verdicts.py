@@ -39,12 +39,26 @@ def test_lower_can_be_better(lift, outcome, verb):
 
 def test_harm_names_guardrails_first_but_not_one_within_its_margin():
     rows = [result(-0.5, metric="clicks"), guardrail(-0.05, "harmed"), guardrail(-0.01, "safe", 0.005, metric="speed")]
-    assert verdicts.harm(only(experiment(result(), *rows))) == "But refunds (−5.0%) and clicks (−50.0%) got worse."
+    assert verdicts.harm(only(experiment(result(), *rows)), []) == "But refunds (−5.0%) and clicks (−50.0%) got worse."
 
 
 def test_harm_in_another_arm_is_told_but_does_not_spoil_the_winner():
     found = only(experiment(result(0.1), result(-0.2, variant="c")))
-    assert (verdicts.verdict(found).tone, verdicts.harm(found)) == ("ship", "But revenue in “c” (−20.0%) got worse.")
+    assert verdicts.verdict(found).tone == "ship"
+    assert verdicts.harm(found, found.decisions) == "But revenue in “c” (−20.0%) got worse."
+
+
+def test_a_harm_that_a_shown_reason_names_is_not_said_again():
+    harms = [guardrail(-0.05, "harmed", metric="large orders"), result(-0.2, metric="orders")]
+    reason = "The guardrail large orders (-5.0%, margin 2%) is harmed."
+    found = only(experiment(result(), *harms, decisions={"b": "stop"}, reason=reason))
+    assert verdicts.harm(found, found.decisions) == "Also, orders (−20.0%) got worse."
+    assert "large orders" in verdicts.harm(found, [])
+
+
+def test_a_held_win_asks_for_a_review():
+    found = verdict(result(0.1), decisions={"b": "review"})
+    assert (found.tone, found.decision) == ("review", "Review “b” before shipping.")
 
 
 def test_with_no_lift_the_effect_is_given_in_the_metrics_units():

@@ -1,5 +1,6 @@
 """`tightlift init`, with a stand-in for dbt's view of the project."""
 
+import re
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -69,6 +70,14 @@ def test_with_no_semantic_layer_it_measures_a_table_of_events(capsys):
         '"Promo, big"',
     ]
     assert "Give the `control` arm of 'Promo, big'" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("given", ["", "vars: {a: 1}\n", "vars:\r\n    a: 1\r\n"])
+def test_a_comment_mentions_retention_days(given):
+    Path("dbt_project.yml").write_bytes((PROJECT + given).encode())
+    init([])
+    assert re.search(r"# .*`retention_days`.*\n *#.*\n.*tightlift__assignments", files()["dbt_project.yml"])
+    assert "retention_days" not in str(written())
 
 
 def test_a_second_run_changes_nothing(capsys):

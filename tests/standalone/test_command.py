@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,7 @@ def test_with_only_a_file_it_lists_the_columns_and_suggests_a_command(capsys):
         ("--segment test_group", "holds the arms"),
         ("--metric town", "row 2, column 'town', has 'a'"),
         ("--allocation half", "Cannot use the allocation 'half'"),
+        ("--waive sample_ration", "no warning that can be waived"),
         ("--output ./test.csv", "--output would overwrite the file to analyse"),
         ("--output a.csv --report a.csv", "--report would overwrite the file for --output"),
         ("--output no/such/folder.csv", "Cannot write no/such/folder.csv"),
@@ -78,6 +80,23 @@ def test_the_vars_that_a_request_becomes():
         "spend": {"value": "spend", "pre": "spend_before", "format": "gbp"},
         "conversion": {"value": "conversion", "better": "lower", "format": "percent"},
     }
+
+
+def test_what_was_said_of_empty_cells_and_warnings_reaches_the_project():
+    request = Request(variant="test group", control="old", metrics=["spend"])
+    prepared = prepare(read_file(Path("test.csv")), replace(request, nulls="zero", waive=["Sample ratio, lost-ids"]))
+    assert (prepared.metrics["spend"]["nulls"], prepared.experiment) == ("zero", {"waive": "sample_ratio, lost_ids"})
+    assert prepare(read_file(Path("test.csv")), request).experiment == {}
+
+
+@pytest.mark.parametrize("more", ["", "--variant who", "--variant who --metric spend"])
+def test_no_persons_id_is_printed(more, capsys):
+    rows = "".join(f"p{n}@example.invalid,{7000 + n},{'ab'[n % 2]},{n}\n" for n in range(60))
+    Path("people.csv").write_text(f"who,account_id,arm,spend\n{rows}")
+    with pytest.raises(SystemExit):
+        analyse(shlex.split(f"people.csv {more}"))
+    printed = "".join(capsys.readouterr())
+    assert ("who" in printed, "@" in printed, "7000" in printed) == (True, False, False)
 
 
 def test_importing_the_package_loads_no_engine():

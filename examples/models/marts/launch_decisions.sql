@@ -1,12 +1,13 @@
--- A team's own rule for shipping, on top of tightlift's verdicts.
+-- A team's own list of what to do, on top of tightlift's decisions.
 select
     experiment_id,
     as_of,
     case
-        when verdict = 'invalid' then 'mend the experiment'
+        when decision = 'invalid' then 'mend the experiment'
+        when decision = 'review' then 'examine the warning'
+        when decision = 'ship' then 'ship'
         when verdict = 'better' and worse_results > 0 then 'weigh the harm'
-        when verdict = 'better' then 'ship'
-        when verdict = 'worse' or status = 'ended' then 'drop'
+        when decision in ('stop', 'no_winner') then 'drop'
         else 'wait'
     end as decision
 from {{ ref('tightlift__summary') }}

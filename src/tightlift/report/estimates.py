@@ -20,6 +20,8 @@ def tone(row: Row) -> str:
     """A guardrail is judged by its status. With no margin it cannot be shown safe, so then its verdict stands in."""
     if row["effect"] is None:
         return "missing"
+    if row["role"] == "goal" and row["verdict"] == "better":  # A goal may have a margin too, but a win says more.
+        return "better"
     status = row["guardrail_status"] if row["segment"] == ALL else None
     return str(status if status == "harmed" or (status and row["margin"] is not None) else row["verdict"])
 
@@ -55,8 +57,8 @@ def facts(experiment: Experiment, row: Row) -> list[str]:
     found = [f"“{row['variant']}”" if experiment.has_several_arms else "", means(row)]
     if row["better"] == "lower":
         found.append("lower is better")
-    if row["role"] == "guardrail" and row["segment"] == ALL:
-        limit = harm_limit(row)
+    limit = harm_limit(row)
+    if (row["role"] == "guardrail" or limit is not None) and row["segment"] == ALL:
         found.append("no margin" if limit is None else f"margin {lift(limit).replace('.0%', '%')}")
     return [each for each in found if each]
 

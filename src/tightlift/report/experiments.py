@@ -6,18 +6,19 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import Any
 
 from tightlift.catalogue.layout import ALL, RECENT
+from tightlift.report.alerts import CALLS_FOR_ACTION, LIVE, unanswered
 from tightlift.report.reading import Row, Tables
 from tightlift.report.splits import Split, read_splits
 
 ENDED_ON_SHOW = 3
+STILL_NEWS = timedelta(days=14)
 URGENCY = {"worse": 0, "better": 1, "inconclusive": 2, "invalid": 3}
-DECISION_URGENCY = {"stop": 0, "ship": 1}
 ROLES = ("goal", "guardrail", "secondary")
 WHOLE_DECISION = "(decision)"
 PLAN_COLUMNS = ("detectable_lift", "units_needed", "further_days", "days_saved")
@@ -31,6 +32,7 @@ class Experiment:
     summary: Row
     checks: list[Row]
     decisions: list[Row]  # Those that agree with the summary come first.
+    paths: dict[str, list[Row]]  # by arm: each change of its decision, the oldest first
     arms: list[Row]
     metrics: list[Row]  # By role; within it the primary metric, then what got worse, then what got better.
     segments: dict[tuple[str, str], list[Row]]  # by metric and arm
@@ -66,12 +68,12 @@ class Experiment:
 
     @property
     def is_invalid(self) -> bool:
-        return bool(self.summary["verdict"] == "invalid")
+        return bool(self.summary["decision"] == "invalid")
 
     @property
     def is_live(self) -> bool:
         """Whether its results will still change."""
-        return self.summary["status"] in ("running", "measuring")
+        return self.summary["status"] in LIVE
 
     @property
     def has_several_arms(self) -> bool:
@@ -87,6 +89,28 @@ class Experiment:
         rows = [] if self.is_invalid else self.primaries
         return next((row for row in rows if row["variant"] == self.lead_arm), None)
 
+    @cached_property
+    def decisive(self) -> Row | None:
+        """The row behind the decision: the lead, unless another metric's harm is what stops its arm."""
+        if self.summary["decision"] != "stop" or self.is_invalid:
+            return self.lead
+        harms = (
+            row
+            for row in self.metrics
+            if row["guardrail_status"] == "harmed" or (row["role"] == "goal" and row["verdict"] == "worse")
+        )
+        return next((row for row in harms if row["variant"] == self.lead_arm), self.lead)
+
+    @cached_property
+    def unanswered(self) -> list[Row]:
+        """The decisions that call for an action which the team has not recorded."""
+        return unanswered(self.summary, self.decisions)
+
+    @property
+    def arms_by_urgency(self) -> list[Row]:
+        """The decisions again: the lead arm's, and then those that someone has yet to act on."""
+        return sorted(self.decisions, key=lambda row: (row["variant"] != self.lead_arm, row not in self.unanswered))
+
     @property
     def primary_looks(self) -> dict[str, list[Row]]:
         return {row["variant"]: self.looks[row["metric"], row["variant"]] for row in self.primaries}
@@ -100,6 +124,13 @@ class Experiment:
     def headline_method(self) -> Row | None:
         primary = self.summary["primary_metric"]
         return next((row for row in self.methods if row["is_headline"] and row["metric"] == primary), None)
+
+    def results(self, with_segments: bool) -> list[Row]:
+        """Each metric's row, which its segments may follow."""
+        rows = []
+        for row in [] if self.is_invalid else self.metrics:
+            rows += [row, *(self.segments[row["metric"], row["variant"]] if with_segments else [])]
+        return rows
 
     def others(self, verdict: str) -> list[Row]:
         """Rows besides the lead with this verdict, those of the lead's arm first, and the largest first."""
@@ -119,24 +150,29 @@ class Group:
 
 def grouped(tables: Tables) -> list[Group]:
     experiments = _experiments(tables)
+    today = latest_look(tables)
+    waiting = [experiment for experiment in experiments if _needs_a_person(experiment, today)]
+    others = [experiment for experiment in experiments if not _needs_a_person(experiment, today)]
 
-    def valid(status: str) -> list[Experiment]:
-        return [each for each in experiments if each.summary["status"] == status and not each.is_invalid]
+    def having(status: str) -> list[Experiment]:
+        return [experiment for experiment in others if experiment.summary["status"] == status]
 
-    failed = sorted(
-        (each for each in experiments if each.is_invalid), key=lambda each: each.summary["status"] == "ended"
-    )
-    ended = valid("ended")
+    ended = having("ended")
     groups = [
-        Group("Failed checks", failed),
-        Group("Running", sorted(valid("running"), key=_harm_first)),
-        Group("Enrolment over, still measuring", sorted(valid("measuring"), key=_harm_first)),
-        Group("Analysed once", valid("undated")),
-        Group("No results yet", valid("no results")),
+        Group("Needs a person", sorted(waiting, key=_most_urgent_first)),
+        Group("Running", sorted(having("running"), key=_harm_first)),
+        Group("Enrolment over, still measuring", sorted(having("measuring"), key=_harm_first)),
+        Group("Analysed once", having("undated")),
+        Group("No results yet", having("no results")),
         Group("Ended most recently", ended[:ENDED_ON_SHOW]),
         Group("Ended earlier", ended[ENDED_ON_SHOW:], is_folded=True),
     ]
     return [group for group in groups if group.experiments]
+
+
+def latest_look(tables: Tables) -> date | None:
+    """An undated experiment's one look is dated by the run, and says nothing of the data."""
+    return max((row["as_of"] for row in tables.summary if row["status"] in (*LIVE, "ended")), default=None)
 
 
 def audience_plans(tables: Tables) -> list[Row]:
@@ -169,12 +205,13 @@ def _experiments(tables: Tables) -> list[Experiment]:
 def _experiment(own: Tables, labels: dict[str, str]) -> Experiment:
     summary = own.summary[0]
     inference, primary = summary["inference"], summary["primary_metric"]
-    estimates = [_as_shown(row) for row in own.headlines]
-    checks = [row for row in own.checks if summary["verdict"] != "invalid" or row["check_name"] != OF_ESTIMATES]
+    spoilt_arms = {row["variant"] for row in own.decisions if row["decision"] == "invalid"}
+    estimates = [_as_shown(row) for row in own.headlines if row["variant"] not in spoilt_arms]
+    checks = [row for row in own.checks if summary["decision"] != "invalid" or row["check_name"] != OF_ESTIMATES]
     plans = _plans(own.plans, inference, primary, labels)
     return Experiment(
         summary=summary,
-        checks=sorted(checks, key=lambda row: (row["check_name"], _natural(row["subject"]))),
+        checks=sorted(checks, key=_check_order),
         decisions=sorted(
             own.decisions,
             key=lambda row: (
@@ -183,6 +220,7 @@ def _experiment(own: Tables, labels: dict[str, str]) -> Experiment:
                 _natural(row["variant"]),
             ),
         ),
+        paths=split_by(sorted(own.paths if summary["start_date"] else [], key=itemgetter("as_of")), "variant"),
         arms=sorted(own.arms, key=lambda row: _natural(row["variant"])),
         metrics=_by_urgency([row for row in estimates if row["segment"] == ALL], primary),
         segments=split_by(
@@ -190,7 +228,7 @@ def _experiment(own: Tables, labels: dict[str, str]) -> Experiment:
         ),
         looks=split_by(sorted(own.looks, key=itemgetter("as_of")), "metric", "variant"),
         second_opinions=sorted(
-            map(_as_shown, own.second_opinions),
+            (_as_shown(row) for row in own.second_opinions if row["variant"] not in spoilt_arms),
             key=lambda row: (URGENCY[row["verdict"]], row["metric"] != primary, row["metric"], row["variant"]),
         ),
         methods=sorted(
@@ -209,9 +247,24 @@ def _labels(tables: Tables) -> dict[str, str]:
     return labels | {WHOLE_DECISION: "The whole decision, guardrails included"}
 
 
-def _harm_first(experiment: Experiment) -> tuple[int, bool]:
+def _needs_a_person(experiment: Experiment, today: date | None) -> bool:
+    """Not every team records outcomes, so an old `ship` or `stop` is taken as done. An old doubt is never settled."""
     summary = experiment.summary
-    return DECISION_URGENCY.get(summary["decision"], len(DECISION_URGENCY)), not summary["worse_results"]
+    is_old = summary["status"] == "ended" and today is not None and today - summary["as_of"] > STILL_NEWS
+    return any(not is_old or row["decision"] in ("invalid", "review") for row in experiment.unanswered)
+
+
+def _most_urgent_first(experiment: Experiment) -> tuple[bool, int]:
+    urgency = min(CALLS_FOR_ACTION.index(row["decision"]) for row in experiment.unanswered)
+    return experiment.summary["status"] == "ended", urgency
+
+
+def _harm_first(experiment: Experiment) -> bool:
+    return not experiment.summary["worse_results"]
+
+
+def _check_order(row: Row) -> tuple[bool, bool, str, tuple[str, str]]:
+    return not row["holds_ship"], bool(row["is_waived"]), row["check_name"], _natural(row["subject"])
 
 
 def _segment_order(row: Row) -> list[tuple[str, str]]:

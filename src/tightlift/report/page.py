@@ -8,17 +8,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tightlift import __version__
 from tightlift.report import charts, estimates, formats, glossary, scale, sparklines, verdicts, wording
-from tightlift.report.experiments import audience_plans, grouped, split_by
+from tightlift.report.experiments import audience_plans, grouped, latest_look, split_by
 from tightlift.report.reading import Tables
 
 
 def render(tables: Tables) -> str:
-    dated = [row["as_of"] for row in tables.summary if row["status"] in ("running", "measuring", "ended")]
     return _template().render(
         groups=grouped(tables),
         experiment_count=len(tables.summary),
         audience_plans=audience_plans(tables),
-        latest_look=max(dated, default=None),
+        latest_look=latest_look(tables),
         timezone=tables.summary[0]["timezone"] if tables.summary else "UTC",
         version=__version__,
     )

@@ -17,6 +17,7 @@ class Tables:
     summary: Sequence[Row] = ()
     checks: Sequence[Row] = ()
     decisions: Sequence[Row] = ()
+    paths: Sequence[Row] = ()  # the looks at which an arm's decision changed, and its first
     arms: Sequence[Row] = ()  # the units in each treatment arm, and in its control
     headlines: Sequence[Row] = ()  # every metric, for all units and by segment
     looks: Sequence[Row] = ()  # every metric over time
@@ -29,21 +30,33 @@ class Tables:
 SUMMARY = "select s.*, row_number() over (order by s.experiment_id) as place from {tightlift__summary} as s"
 
 # An invalid experiment's estimates are never shown, so they are never fetched.
-TRUSTED = "inner join chosen on r.experiment_id = chosen.experiment_id and chosen.verdict != 'invalid'"
+IS_VALID = "coalesce(chosen.decision, '') != 'invalid'"
+TRUSTED = f"inner join chosen on r.experiment_id = chosen.experiment_id and {IS_VALID}"
 
 PLAN = """
     p.target_lift, p.detectable_lift, p.seq_detectable_lift, p.units_needed, p.seq_units_needed,
     p.further_days, p.seq_further_days, p.days_saved, p.seq_days_saved, p.note as plan_note"""
 
 CHECKS = """
-    select d.experiment_id, d.check_name, d.subject, d.status, d.message
+    select d.experiment_id, d.check_name, d.subject, d.status, d.message, d.holds_ship, d.is_waived
     from {tightlift__diagnostics} as d
     inner join chosen on d.experiment_id = chosen.experiment_id"""
 
 DECISIONS = """
-    select d.experiment_id, d.variant, d.decision, d.reason
+    select d.experiment_id, d.variant, d.decision, d.reason, d.since
     from {tightlift__decisions} as d
     inner join chosen on d.experiment_id = chosen.experiment_id"""
+
+PATHS = """
+    select d.experiment_id, d.variant, d.as_of, d.decision
+    from (
+        select
+            experiment_id, variant, as_of, decision,
+            lag(decision) over (partition by experiment_id, variant order by as_of) as last_decision
+        from {tightlift__decisions_daily}
+    ) as d
+    inner join chosen on d.experiment_id = chosen.experiment_id
+    where d.last_decision is null or d.last_decision != d.decision"""
 
 # A count is no estimate, and it is what shows a broken split, so invalid experiments have these too.
 ARMS = """
@@ -126,7 +139,7 @@ PLANS = f"""
     select p.experiment_id, p.metric, p.variant, p.method, p.units, {PLAN}
     from {{tightlift__planning}} as p
     left join chosen on p.experiment_id = chosen.experiment_id
-    where (chosen.verdict != 'invalid' and (chosen.status = 'no results' or p.metric = '(decision)'))"""
+    where ({IS_VALID} and (chosen.status = 'no results' or p.metric = '(decision)'))"""
 
 
 def read_tables(select: Callable[[str], list[Row]], experiments: Sequence[str] = ()) -> Tables:
@@ -140,6 +153,7 @@ def read_tables(select: Callable[[str], list[Row]], experiments: Sequence[str] =
     queries = {
         "checks": CHECKS,
         "decisions": DECISIONS,
+        "paths": PATHS,
         "arms": ARMS,
         "headlines": HEADLINES,
         "looks": LOOKS,

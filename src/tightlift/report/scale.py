@@ -60,7 +60,7 @@ def has_lift(look: Row) -> bool:
 
 
 def harm_limit(row: Row) -> float | None:
-    """The lift at which a guardrail's harm reaches its margin."""
-    if row["role"] != "guardrail" or row["margin"] is None:
+    """The lift at which a metric's harm reaches its margin, if that takes part in the decision."""
+    if row["role"] == "secondary" or row["margin"] is None:
         return None
     return float(row["margin"] if row["better"] == "lower" else -row["margin"])

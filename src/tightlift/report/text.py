@@ -11,7 +11,7 @@ from html import escape
 from tightlift.catalogue.layout import ALL
 from tightlift.report import estimates, verdicts, wording
 from tightlift.report.experiments import Experiment, grouped
-from tightlift.report.formats import MISSING, counted, level, short, whole
+from tightlift.report.formats import MISSING, counted, day, level, short, whole
 from tightlift.report.reading import Row, Tables
 
 WIDTH = 100
@@ -26,17 +26,17 @@ class Brief:
     remarks: list[str]
 
 
-def as_text(tables: Tables, in_full: bool = True) -> str:
+def as_text(briefs: Sequence[Brief]) -> str:
     parts = []
-    for brief in _briefs(tables, in_full):
+    for brief in briefs:
         remarks = [wrapped(each) for each in brief.remarks]
         parts += [wrapped(brief.heading), aligned(brief.table, NUMBER_COLUMNS), "\n".join(remarks)]
     return "\n\n".join(filter(None, parts))
 
 
-def as_html(tables: Tables) -> str:
+def as_html(briefs: Sequence[Brief]) -> str:
     parts = []
-    for brief in _briefs(tables, in_full=True):
+    for brief in briefs:
         rows = [
             "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
             for number, row in enumerate(brief.table)
@@ -68,15 +68,18 @@ def _width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(each) in "WF" else not unicodedata.combining(each) for each in text)
 
 
-def _briefs(tables: Tables, in_full: bool) -> list[Brief]:
-    """Unless it is in full, it has no segments, and only counts the experiments that ended long ago."""
-    briefs = []
+def briefs_of(tables: Tables, in_full: bool = True, insisted: Collection[str] = ()) -> list[Brief]:
+    """Unless in full, they have no segments, and only count the experiments that ended long ago but the `insisted`."""
+    briefs, left_out = [], 0
     for group in grouped(tables):
-        if group.is_folded and not in_full:
-            count = counted(len(group.experiments), "experiment")
-            briefs.append(Brief(f"{count} ended earlier. To see one, give --experiment ID.", [], []))
-        else:
-            briefs += [_brief(experiment, in_full) for experiment in group.experiments]
+        for experiment in group.experiments:
+            if in_full or not group.is_folded or experiment.summary["experiment_id"] in insisted:
+                briefs.append(_brief(experiment, in_full))
+            else:
+                left_out += 1
+    if left_out:
+        count = counted(left_out, "experiment")
+        briefs.append(Brief(f"{count} ended earlier. To see one, give --experiment ID.", [], []))
     return briefs or [
         Brief("There are no experiments yet. Check tightlift__assignments and the experiments table.", [], [])
     ]
@@ -88,12 +91,11 @@ def _brief(experiment: Experiment, in_full: bool) -> Brief:
     facts = [counted(summary["units"], "unit")] if summary["status"] == "undated" else wording.facts(experiment)[:2]
     heading = f"{summary['experiment_id']}: {', '.join(facts) or 'no results'}" + (f" ({sizes})" if sizes else "")
 
-    rows = []
-    for row in experiment.metrics:
-        rows += [row, *(experiment.segments[row["metric"], row["variant"]] if in_full else [])]
+    rows = experiment.results(with_segments=in_full)
     headers = ["metric", "arm", "control", "treated", "lift", f"{wording.confidence(experiment)} interval", "verdict"]
     table = [headers, *map(_cells, rows)] if rows else []
-    return Brief(heading, table, [*_decisions(experiment), *_notes(experiment), *_checks(experiment)])
+    remarks = [*_decisions(experiment), *_team_record(experiment), *_notes(experiment), *_checks(experiment)]
+    return Brief(heading, table, remarks)
 
 
 def _cells(row: Row) -> list[str]:
@@ -109,7 +111,16 @@ def _cells(row: Row) -> list[str]:
 def _decisions(experiment: Experiment) -> list[str]:
     if experiment.is_invalid or not experiment.decisions:
         return [verdicts.verdict(experiment).decision]
-    return [f"Decision on {short(row['variant'])}: {row['decision']}. {row['reason']}" for row in experiment.decisions]
+    return [
+        f"Decision on {short(row['variant'])}: {row['decision']}. {row['reason']}"
+        + (f" It has stood since {day(row['since'])}." if row["since"] and experiment.summary["start_date"] else "")
+        for row in experiment.decisions
+    ]
+
+
+def _team_record(experiment: Experiment) -> list[str]:
+    entries = {"Outcome": wording.team_outcome(experiment), "The team's notes": experiment.summary["notes"]}
+    return [f"{name}: {entry}" for name, entry in entries.items() if entry]
 
 
 def _notes(experiment: Experiment) -> list[str]:
@@ -122,7 +133,8 @@ def _notes(experiment: Experiment) -> list[str]:
 
 def _checks(experiment: Experiment) -> list[str]:
     found = [
-        f"{word} {row['check_name']}{'' if row['subject'] == ALL else ', ' + short(row['subject'])}: {row['message']}"
+        f"{word} {row['check_name']}{'' if row['subject'] == ALL else ', ' + short(row['subject'])}"
+        f"{wording.weight(row)}: {row['message']}"
         for status, word in (("fail", "FAILED"), ("warn", "Warning from"))
         for row in experiment.checks_that(status)
     ]

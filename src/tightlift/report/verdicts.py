@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 
@@ -55,13 +57,17 @@ def in_brief(experiment: Experiment) -> str:
     return f"{quoted(first['variant'])}: {first['reason']}" if experiment.has_several_arms else str(first["reason"])
 
 
-def harm(experiment: Experiment, most: int = 4) -> str:
-    """Shown wherever the decision is. Beyond `most`, the smaller changes are only counted."""
-    lead = experiment.lead
-    worse = [row for row in experiment.others("worse") if estimates.tone(row) != "safe"]
+def harm(experiment: Experiment, shown: Sequence[Row], most: int = 4) -> str:
+    """The harms that no reason of the `shown` decisions names. Beyond `most`, the smaller ones are only counted."""
+    lead, reasons = experiment.lead, {row["variant"]: row["reason"] for row in shown}
+    worse = [
+        row
+        for row in experiment.others("worse")
+        if estimates.tone(row) != "safe" and not _names(reasons.get(row["variant"], ""), row["label"])
+    ]
     if experiment.is_invalid or not worse:
         return ""
-    opening = "Also," if lead and lead["verdict"] == "worse" else "But"
+    opening = "Also," if experiment.summary["decision"] == "stop" or (lead and lead["verdict"] == "worse") else "But"
     # A harmed guardrail stops an arm, however small its change is beside the others.
     worse.sort(key=lambda row: row["role"] == "secondary")
     return f"{opening} {_changes(experiment, worse, most)} got worse."
@@ -86,6 +92,12 @@ def second_opinions(experiment: Experiment) -> tuple[list[SecondOpinion], list[s
     return [_second_opinion(alike) for alike in groups[:MOST_SECOND_OPINIONS]], rest
 
 
+def _names(reason: str, label: str) -> bool:
+    """The label must be a whole item of a list of metrics, so that "orders" is not found in "large orders"."""
+    item = rf"(?:\b(?:goal|guardrail|metric)s?|,| and) {re.escape(label)}(?: \([-+−m]|,| and | is | are )"
+    return re.search(item, reason) is not None
+
+
 def _decision(experiment: Experiment) -> str:
     decision = experiment.summary["decision"]
     if decision == "continue":
@@ -95,6 +107,8 @@ def _decision(experiment: Experiment) -> str:
     arms = [quoted(row["variant"]) for row in experiment.decisions if row["decision"] == decision]
     # While dbt is building, the summary can be ahead of the other tables or behind them.
     arms = arms or [quoted(experiment.summary["variant"])]
+    if decision == "review":
+        return f"Review {series(arms)} before shipping."
     if decision == "stop":
         return f"Stop {series(arms)}." if experiment.is_live else f"Do not ship {series(arms)}."
     return f"Ship {arms[0]}." if len(arms) == 1 else f"Ship one of {series(arms)}."

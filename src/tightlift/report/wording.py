@@ -48,14 +48,28 @@ def trust(experiment: Experiment) -> str:
     if failed:
         return f"{counted(failed, 'check')} failed"
     if warnings:
-        return counted(warnings, "warning")
+        waived = sum(bool(row["is_waived"]) for row in experiment.checks)
+        return counted(warnings, "warning") + (f", {waived} waived" if waived else "")
     return "All checks passed" if experiment.checks else "Not checked"
 
 
 def check_heading(check: Row) -> str:
     outcome = {"fail": "✕ Failed", "warn": "! Warning", "pass": "✓ Passed"}[check["status"]]
     subject = "" if check["subject"] == ALL else f" ({short(check['subject'])})"
-    return f"{outcome}: {check_title(check['check_name']).lower()}{subject}."
+    return f"{outcome}{weight(check)}: {check_title(check['check_name']).lower()}{subject}."
+
+
+def weight(check: Row) -> str:
+    """What a warning does to the decision, as words to follow its name."""
+    if check["status"] != "warn":
+        return ""
+    return " (waived)" if check["is_waived"] else " (holds a ship)" if check["holds_ship"] else ""
+
+
+def team_outcome(experiment: Experiment) -> str:
+    """What the team recorded that it did, and when."""
+    outcome, when = experiment.summary["outcome"], experiment.summary["decided_on"]
+    return ", ".join(filter(None, [outcome, when and f"decided on {day(when)}"]))
 
 
 def gain(experiment: Experiment) -> str:

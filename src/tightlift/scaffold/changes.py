@@ -40,6 +40,9 @@ class Changes:
     def add(self, name: str, path: Sequence[str], value: Any) -> None:
         self._after[name] = yaml_text.add(self._text(name), name, path, value)
 
+    def comment(self, name: str, path: Sequence[str], comment: str) -> None:
+        self._after[name] = yaml_text.with_comment(self._text(name), path, comment)
+
     def create(self, name: str, text: str) -> None:
         if self._text(name):
             raise TightliftError(f"{name} exists already. Move it away, or name it in tightlift__experiments.")

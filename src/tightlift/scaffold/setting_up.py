@@ -21,10 +21,14 @@ from tightlift.scaffold.yaml_text import as_yaml
 PROJECT = "dbt_project.yml"
 SEED_COLUMNS = (
     *("experiment_id", "control", "start_date", "end_date", "allocation", "planned_units", "target_lift"),
-    *("goals", "guardrails", "owner", "hypothesis"),
+    *("goals", "guardrails", "waive", "owner", "hypothesis", "outcome", "decided_on", "notes"),
 )
 # The public tables stay in the target's own schema.
 SCHEMAS = {"+schema": "tightlift_internal", "marts": {"+schema": None}, "findings": {"+schema": None}}
+ON_RETENTION = (
+    "Give the assignments and each fact `retention_days`: how many days of rows its table keeps, or `forever`.\n"
+    "tightlift then never has to ask whether missing rows expired or were corrected."
+)
 
 
 def refuse_what_would_not_build(changes: Changes) -> None:
@@ -111,6 +115,8 @@ def set_up(changes: Changes, catalogue: Catalogue, options: Namespace, asker: As
     if control := options.control or (usual.pop() if len(usual) == 1 else None):
         assignments["control"] = control
     changes.add(PROJECT, ["vars", "tightlift__assignments"], assignments)
+    if "timestamp" in assignments:
+        changes.comment(PROJECT, ["vars", "tightlift__assignments"], ON_RETENTION)
     if measured.facts:
         changes.add(PROJECT, ["vars", "tightlift__facts"], measured.facts)
     changes.add(PROJECT, ["vars", "tightlift__metrics"], measured.metrics)

@@ -59,6 +59,19 @@ def add(text: str, name: str, path: Sequence[str], value: Any) -> str:
     )
 
 
+def with_comment(text: str, path: Sequence[str], comment: str) -> str:
+    """Puts the comment on lines of its own, above the line that has the path's last key."""
+    key, node = None, yaml.compose(text)
+    for name in path:
+        key, node = [pair for pair in node.value if pair[0].value == name][-1]
+    assert key is not None
+    start = text.rfind("\n", 0, key.start_mark.index) + 1
+    indent = len(text[start:]) - len(text[start:].lstrip(" "))
+    changed = _with_lines(text, start, textwrap.indent(f"{comment}\n", " " * indent + "# "))
+    # In a mapping that is written inline, that line may begin inside some other value's text.
+    return changed if yaml.safe_load(changed) == yaml.safe_load(text) else text
+
+
 def _unshared(value: Any) -> Any:
     """An alias shares its anchor's value, and a change that reached both must not pass for the right one."""
     if isinstance(value, dict):

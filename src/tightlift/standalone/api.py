@@ -20,7 +20,7 @@ from tightlift.files.reading import read_file
 from tightlift.files.table import Table
 from tightlift.installed_dbt import require_dbt
 from tightlift.report.reading import Tables
-from tightlift.report.text import as_html, as_text, wrapped
+from tightlift.report.text import as_html, as_text, briefs_of, wrapped
 from tightlift.standalone.building import build_project, read_for_report
 from tightlift.standalone.project import WAREHOUSE, model_name, write_project
 from tightlift.standalone.request import Request, prepare
@@ -45,10 +45,10 @@ class Findings:
     for_report: Tables
 
     def __repr__(self) -> str:
-        return "\n".join([as_text(self.for_report), *map(wrapped, self.notes)])
+        return "\n".join([as_text(briefs_of(self.for_report)), *map(wrapped, self.notes)])
 
     def _repr_html_(self) -> str:
-        return as_html(self.for_report) + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return as_html(briefs_of(self.for_report)) + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
 
 
 def analyse(
@@ -66,7 +66,8 @@ def analyse(
     lower_is_better: str | Sequence[str] = (),
     allocation: str | None = None,
     alpha: float | None = None,
-    nulls: Literal["zero", "drop"] = "zero",
+    waive: str | Sequence[str] = (),
+    nulls: Literal["zero", "drop"] | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -88,7 +89,9 @@ def analyse(
         lower_is_better: The metrics that improve by falling.
         allocation: The planned split, such as "old:50,new:50". Without it a broken split only warns.
         alpha: The significance level, 0.05 by default.
-        nulls: Whether an empty cell of a metric counts as zero, or leaves the unit out of that metric.
+        waive: The checks whose warnings you have examined, so that they hold no ship.
+        nulls: Whether an empty cell of a metric counts as zero, or leaves the unit out of that metric. Unless
+            this is given, it counts as zero and holds a ship.
         decimal: The decimal mark of numbers held as text, where the table does not show it.
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file.
@@ -107,6 +110,7 @@ def analyse(
         lower_is_better=_names(lower_is_better),
         allocation=allocation,
         alpha=None if alpha is None else float(alpha),
+        waive=_names(waive),
         nulls=nulls,
         decimal=decimal,
     )

@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tightlift analyse",
         description="Analyse an A/B test from a file with a row for each unit. Give only the file to see its columns.",
-        epilog="--pre and the options from --metric to --lower-is-better may be repeated.",
+        epilog="--pre, --waive and the options from --metric to --lower-is-better may be repeated.",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -38,7 +38,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--cluster", metavar="COLUMN", help="what was randomised, if that is coarser than the unit")
     add("--allocation", metavar="SPLIT", help="the planned split, such as old:50,new:50")
     add("--alpha", type=float, help="the significance level (default: 0.05)")
-    add("--nulls", choices=["zero", "drop"], help="what to do with a metric's empty cells (default: zero)")
+    add("--waive", action="append", default=[], metavar="CHECK", help="a warning that you have examined")
+    add("--nulls", choices=["zero", "drop"], help="what to do with a metric's empty cells (default: zero, and warn)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, where the file does not show it")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="the encoding of a text file")

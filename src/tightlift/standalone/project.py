@@ -40,12 +40,13 @@ def write_project(folder: Path, name: str, prepared: Prepared) -> None:
         "profile": "analysis",
         "flags": {"send_anonymous_usage_stats": False, "warn_error_options": {"silence": dbt_half.needless_warnings()}},
     }
-    if prepared.allocation:
+    if prepared.experiment:
+        row = {"experiment_id": name} | prepared.experiment
         settings["experiments"] = EXPERIMENTS
-        project["seeds"] = {"analysis": {EXPERIMENTS: dbt_half.seed_config("text", ["experiment_id", "allocation"])}}
+        project["seeds"] = {"analysis": {EXPERIMENTS: dbt_half.seed_config("text", row)}}
         (folder / "seeds").mkdir()
         with (folder / f"seeds/{EXPERIMENTS}.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows([["experiment_id", "allocation"], [name, prepared.allocation]])
+            csv.writer(file).writerows([row, row.values()])
     write_setup(folder, project | {"vars": {f"tightlift__{key}": value for key, value in settings.items()}})
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from tightlift.catalogue.checks import WAIVABLE
+from tightlift.catalogue.variables import LIMITS
 from tightlift.config.allocation import read_periods
 from tightlift.config.labels import listing, match_label, respellings
 from tightlift.errors import TightliftError
@@ -34,7 +36,8 @@ class Request:
     lower_is_better: Sequence[str] = ()
     allocation: str | None = None
     alpha: float | None = None
-    nulls: str = "zero"
+    waive: Sequence[str] = ()
+    nulls: str | None = None
     decimal: str | None = None
 
     @property
@@ -56,7 +59,7 @@ class Prepared:
     assignments: dict[str, Any]
     metrics: dict[str, dict[str, Any]]
     settings: dict[str, Any]
-    allocation: str | None
+    experiment: dict[str, str]  # These are cells for its row in the experiments table.
 
 
 def prepare(table: Table, request: Request, keeps_all_columns: bool = False) -> Prepared:
@@ -105,13 +108,23 @@ def prepare(table: Table, request: Request, keeps_all_columns: bool = False) -> 
             value=name,
             pre=pre.get(name),
             better="lower" if name in named(request.lower_is_better) else None,
-            nulls=None if request.nulls == "zero" else request.nulls,
+            nulls=request.nulls,
             format=_format(name, numbers[name]),
         )
         for name in named(request.metrics)
     }
     settings = _given(methods=METHODS, alpha=request.alpha)
-    return Prepared(pd.DataFrame(columns), _given(**assignments), metrics, settings, request.allocation)
+    experiment = _given(allocation=request.allocation or None, waive=", ".join(_checks(request.waive)) or None)
+    return Prepared(pd.DataFrame(columns), _given(**assignments), metrics, settings, experiment)
+
+
+def _checks(typed: Sequence[str]) -> list[str]:
+    checks = []
+    for name in filter(None, map(str.strip, ",".join(typed).split(","))):
+        if (check := next((known for known in WAIVABLE if loosely(known) == loosely(name)), None)) is None:
+            raise TightliftError(f"'{name}' is no warning that can be waived. Those are {', '.join(WAIVABLE)}.")
+        checks.append(check)
+    return checks
 
 
 def _covariate(table: Table, name: str, decimal: str | None) -> Numbers:
@@ -154,6 +167,10 @@ def _control(request: Request, logged: set[str]) -> str:
     arms = logged - respellings(logged).keys()
     if len(arms) < 2:
         raise TightliftError(f"A test needs two arms, but the column '{request.variant}' has {listing(arms)}.")
+    if len(arms) > LIMITS.arms:  # These may be people's ids, so none is listed.
+        raise TightliftError(
+            f"The column '{request.variant}' has {len(arms):,} labels, and a test can have {LIMITS.arms} arms at most."
+        )
     if (control := match_label(tidy(request.control), arms)) is None:
         raise TightliftError(f"No arm is labelled '{request.control}'. Give one of these as control: {listing(arms)}.")
     return control

@@ -6,6 +6,7 @@ import re
 import shlex
 from argparse import Namespace
 
+from tightlift.catalogue.variables import LIMITS
 from tightlift.config.labels import likely_control, listing, reads_as_total
 from tightlift.files.labels import labels
 from tightlift.files.numbers import looks_numeric
@@ -24,8 +25,14 @@ def suggest(table: Table, options: Namespace, arguments: list[str]) -> str:
     places = {name: place for place, name in enumerate(table.names) if name}
     values = {name: list(labels(table.cells[place]).dropna().unique()) for name, place in places.items()}
     numeric = [name for name, place in places.items() if looks_numeric(table.cells[place])]
+
+    def examples(name: str) -> str:
+        """A column that may hold people's ids shows none."""
+        is_id = ID.search(name) or loosely(name) in map(loosely, filter(None, [options.unit, options.cluster]))
+        return "" if is_id or (name not in numeric and len(values[name]) > MOST_ARMS) else ", ".join(values[name][:4])
+
     rows = [
-        [short(name), "numbers" if name in numeric else "text", f"{len(own):,}", short(", ".join(own[:4]))]
+        [short(name), "numbers" if name in numeric else "text", f"{len(own):,}", short(examples(name))]
         for name, own in values.items()
     ]
     listed = aligned([["column", "holds", "values", "such as"], *rows], to_the_right=[2])
@@ -39,7 +46,9 @@ def suggest(table: Table, options: Namespace, arguments: list[str]) -> str:
     if not options.metrics:
         added += _likely_metrics([name for name in numeric if name != variant and not ID.search(name)])
 
-    choice = f"\nLABEL is the control arm: one of {listing(arms[variant])}." if variant and "LABEL" in added else ""
+    choice = ""
+    if variant and "LABEL" in added and len(arms[variant]) <= LIMITS.arms:
+        choice = f"\nLABEL is the control arm: one of {listing(arms[variant])}."
     return (
         f"{options.file.name} has {counted(len(table.cells), 'row')}.\n\n{listed}\n\n"
         "Name the column of arms and at least one metric. This is a guess:\n\n"
