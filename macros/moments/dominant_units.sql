@@ -6,28 +6,24 @@
 
 
 {#-
-    Rows of int_tightlift__tallies, from its earlier ones, with the size of a metric's largest unit and its share. They are
-    written where that unit holds a hundredth, and is 30 times the size of the other non-zero ones, as a shared id would be.
+    Rows of int_tightlift__tallies, from its earlier ones, with the share of a metric that its largest unit holds. There is
+    one where that is a hundredth, and 30 times the size of the other non-zero units, as with an id that many share.
 -#}
 {% macro dominant_unit_rows() %}
-    {% set dominated %}
+    select {{ tightlift.tally_row('dominant_unit', 'largest / magnitude', ['feature']) }}
+    from
         (
-            select *, largest / magnitude as dominant_unit, largest as dominant_size
-            from (
-                select
-                    experiment_id, look, feature,
-                    max(case when statistic = 'largest' then value end) as largest,
-                    sum(case when statistic = 'magnitude' then value end) as magnitude,
-                    sum(case when statistic = 'nonzero' then value end) as nonzero
-                from {{ this }}
-                group by experiment_id, look, feature
-            ) as sizes
-            where nonzero >= 5 and largest >= magnitude / 100 and largest * (nonzero - 1) >= 30 * (magnitude - largest)
-        ) as dominated
-    {% endset %}
-    {% set named = tightlift.named_rows(dominated, ['experiment_id', 'look', 'feature'], ['dominant_unit', 'dominant_size']) %}
-    select {{ tightlift.tally_row(none, 'amount', ['statistic', 'feature']) }}
-    from ({{ named }}) as named
+            select
+                experiment_id,
+                look,
+                feature,
+                max(case when statistic = 'largest' then value end) as largest,
+                sum(case when statistic = 'magnitude' then value end) as magnitude,
+                sum(case when statistic = 'nonzero' then value end) as nonzero
+            from {{ this }}
+            group by experiment_id, look, feature
+        ) as sizes
+    where nonzero >= 5 and largest >= magnitude / 100 and largest * (nonzero - 1) >= 30 * (magnitude - largest)
 {% endmacro %}
 
 

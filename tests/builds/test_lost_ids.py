@@ -55,6 +55,7 @@ def joined(parts):
 @pytest.fixture(scope="module")
 def undated(new_project):
     units = {name: units_of(name) for name in [*SPELLINGS, "sound", "both_arms", "strays", "twins", "in_exposures"]}
+    units |= {name: units_of(name) for name in ("false_win", "true_win", "true_harm", "whale")}
     units |= {name: units_of(name, 4000) for name in ("slight", "rare_kind")}
     units["twins"]["id"] = [f"Twin{n // 2}" if n % 2 else f"twin{n // 2}" for n in range(UNITS)]
     orders = {name: orders_of(own) for name, own in units.items()}
@@ -63,6 +64,11 @@ def undated(new_project):
     orders["both_arms"] = respelled(orders["both_arms"], np.arange(UNITS) % 8 < 2)
     orders["strays"] = respelled(orders["strays"], np.isin(np.arange(UNITS), [1, 3]))
     units["in_exposures"] = respelled(units["in_exposures"], quarter_of_b(units["in_exposures"]))
+    orders["false_win"] = respelled(orders["false_win"], np.arange(UNITS) % 8 == 0)
+    for name, gain in [("true_win", 2), ("true_harm", -2), ("whale", 9)]:
+        orders[name]["amount"] += np.where(units[name].arm == "b", gain, 0) + np.arange(UNITS) % 5
+        orders[name] = respelled(orders[name], np.arange(UNITS) == 1)
+    orders["whale"].loc[3, "amount"] = 600
     # Five of 2,000 orders are lost, where spending varies so much that they move the lift by a tenth of its error.
     orders["slight"]["amount"] = np.where(np.arange(4000) % 20 < 2, 110.0, 10.0) - 5
     orders["slight"] = respelled(orders["slight"], np.isin(np.arange(4000), [3, 5, 7, 9, 11]))
@@ -83,6 +89,8 @@ def test_each_form_is_named_and_counted_by_arm(undated, name):
     assert undated.result(name, "spend").lift == pytest.approx(-0.25)
     check = undated.check(name, "lost_ids", subject="orders", status="warn")
     assert f"only in {SPELLINGS[name][1]} (50 in 'b', 0 in 'control')" in check.message
+    decision = undated.one("decisions", name)
+    assert decision.decision not in ("ship", "stop") and "lost_ids" in decision.reason
 
 
 @pytest.mark.parametrize(
@@ -100,6 +108,20 @@ def test_each_form_is_named_and_counted_by_arm(undated, name):
 def test_only_a_loss_that_can_matter_warns(undated, name, status, events):
     check = undated.check(name, "lost_ids")
     assert (check.status, check.value) == (status, events)
+
+
+@pytest.mark.parametrize(
+    ("name", "decision", "held_by"),
+    [
+        ("false_win", "review", ["lost_ids"]),
+        ("whale", "review", ["dominant_unit"]),
+        ("true_win", "ship", []),
+        ("true_harm", "stop", []),
+    ],
+)
+def test_a_win_is_held_by_a_loss_or_by_one_unit_but_not_by_a_stray_event(undated, name, decision, held_by):
+    assert undated.one("decisions", name).decision == decision
+    assert list(undated.rows("diagnostics", name, holds_ship=True).check_name) == held_by
 
 
 def test_a_loss_is_remembered_after_its_days_expire_and_forgotten_once_mended(new_project):
@@ -176,6 +198,7 @@ def test_a_placeholder_is_no_id_so_the_link_is_used_and_outsiders_are_no_loss(li
 def test_a_misspelling_is_found_at_either_end_of_a_link(linked, name):
     assert linked.result(name, "spend").lift == pytest.approx(-0.25)
     assert "letter case (50 in 'b', 0 in 'control')" in linked.check(name, "lost_ids", status="warn").message
+    assert linked.one("decisions", name).decision not in ("ship", "stop")
 
 
 def test_a_link_that_other_events_show_to_be_missing(linked):

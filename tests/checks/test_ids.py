@@ -18,7 +18,8 @@ def tally(statistic, feature, value, other_feature=None):
 
 
 @pytest.mark.parametrize(
-    ("linked", "status", "bias"), [(1030, "pass", None), (1200, "warn", Bias(facts=("orders",), can_fake_harm=True))]
+    ("linked", "status", "bias"),
+    [(1030, "pass", None), (1200, "warn", Bias(facts=("orders",), can_fake_harm=True, can_hide_harm=True))],
 )
 def test_a_treatment_that_changes_who_logs_in_is_noticed(linked, status, bias):
     rows = [tally("linked_ids", "user", 2000)]
@@ -27,15 +28,15 @@ def test_a_treatment_that_changes_who_logs_in_is_noticed(linked, status, bias):
             (*ALL, 1, arm, 0, "count", None, None, 5000, None),
             (*ALL, 1, arm, 0, "linked_units", "user", None, own, None),
         ]
-    (finding,) = link_balance(Look("e", FIRST_DAY, blocks_of(rows)), SETTINGS)
+    (finding,) = link_balance(SETTINGS, Look("e", FIRST_DAY, blocks_of(rows)))
     assert (finding.status, finding.subject, finding.bias) == (status, "user", bias)
     assert "20.0% of 'control'" in finding.message
 
 
 def test_people_in_two_arms_bias_the_linked_facts_but_fake_no_harm():
     rows = [tally("linked_ids", "user", 2000), tally("ids_in_two_arms", "user", 200)]
-    (finding,) = ids_in_two_arms(Look("e", FIRST_DAY, blocks_of(rows)), SETTINGS)
-    assert finding.bias == Bias(facts=("orders",))
+    (finding,) = ids_in_two_arms(SETTINGS, Look("e", FIRST_DAY, blocks_of(rows)))
+    assert finding.bias == Bias(facts=("orders",), can_hide_harm=True)
 
 
 def test_only_an_unreachable_metric_with_a_role_biases_the_decision():

@@ -23,15 +23,17 @@ def dominant_unit(settings: Settings, experiment: Experiment, look: Look) -> Ite
                 "If many visitors or a robot share its id, leave it out with `where` in the assignments. "
                 "If it is one real unit, consider a `cap`."
             )
-            bias = Bias(metrics=(metric.name,)) if _outweighs_the_rest(metric, look) else None
+            bias = Bias(metrics=(metric.name,)) if _outweighs_the_rest(metric, look, share) else None
             yield Finding("dominant_unit", "warn", message, share, metric.name, bias)
 
 
-def _outweighs_the_rest(metric: Metric, look: Look) -> bool:
+def _outweighs_the_rest(metric: Metric, look: Look, share: float) -> bool:
     """Whether the unit moves a comparison by more than the standard error that it would have without that unit."""
-    size = look.of_metric(metric.name).by_feature("dominant_size").get(value_of(metric.name).key)
-    if size is None or len(arms := arm_means(metric, look)) < 2:
+    if len(arms := arm_means(metric, look)) < 2:
         return False
+    # A look that was stored with no magnitudes has its totals, which are the same unless some values are negative.
+    magnitude = look.of_metric(metric.name).by_feature("magnitude").get(value_of(metric.name).key)
+    size = share * (magnitude or sum(abs(arm.mean) * arm.units for arm in arms.values()))
     # The unit's arm is the one with the largest sum of squares, to whose variance it adds the square of its shift.
     *others, its_arm = sorted(arms.values(), key=lambda arm: arm.variance * arm.units**2)
     return 2 * (size / its_arm.units) ** 2 > its_arm.variance + min(arm.variance for arm in others)

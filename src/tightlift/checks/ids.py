@@ -25,9 +25,9 @@ FEWEST_EXPECTED_LINKS = 10
 
 def of_look(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     yield from lost_ids(settings, experiment, look)
-    yield from missing_links(settings, experiment, look)
-    yield from ids_in_two_arms(look, settings)
-    yield from link_balance(look, settings)
+    yield from unmapped_events(settings, experiment, look)
+    yield from ids_in_two_arms(settings, look)
+    yield from link_balance(settings, look)
 
 
 def unreachable_metrics(experiment: Experiment) -> Iterator[Finding]:
@@ -53,7 +53,7 @@ def lost_ids(settings: Settings, experiment: Experiment, look: Look) -> Iterator
         yield _of_loss("lost_ids", fact, loss, message, advice)
 
 
-def missing_links(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
+def unmapped_events(settings: Settings, experiment: Experiment, look: Look) -> Iterator[Finding]:
     """An event with no link is often of someone outside the test, so only evidence that a link is missing counts."""
     losses = worst_losses(settings, experiment, look, [UNLINKED])
     for fact in sorted({step.fact for metric in measured_metrics(settings, experiment) for step in metric.events}):
@@ -68,7 +68,7 @@ def missing_links(settings: Settings, experiment: Experiment, look: Look) -> Ite
                 f"that day, though many were on the other days. Their events in {fact} count for no unit. "
                 "Check that the identities have loaded for those days."
             )
-            yield Finding("unmapped_events", "warn", message, None, fact, Bias(facts=(fact,)))
+            yield Finding("unmapped_events", "warn", message, None, fact, Bias(facts=(fact,), can_hide_harm=True))
         elif loss.total:
             message = (
                 f"{loss.metric} lacks events in {fact} ({_by_arm(look, loss.events[UNLINKED])}) whose id has no link, "
@@ -83,7 +83,8 @@ def missing_links(settings: Settings, experiment: Experiment, look: Look) -> Ite
 def _of_loss(check_name: str, fact: str, loss: Loss, message: str, advice: str) -> Finding:
     if not loss.matters:
         return Finding(check_name, "pass", f"{message} They are too few to move the comparison.", loss.total, fact)
-    return Finding(check_name, "warn", f"{message} {advice}", loss.total, fact, Bias(facts=(fact,), can_fake_harm=True))
+    bias = Bias(facts=(fact,), can_fake_harm=True, can_hide_harm=True)
+    return Finding(check_name, "warn", f"{message} {advice}", loss.total, fact, bias)
 
 
 def _by_arm(look: Look, events: Counter[str]) -> str:
@@ -112,16 +113,14 @@ def days_without_links(look: Look, id_type: str) -> list[int]:
     return []
 
 
-def _bias_of_links(settings: Settings | None, id_type: str, can_fake_harm: bool) -> Bias | None:
-    if settings is None:
-        return None
+def _bias_of_links(settings: Settings, id_type: str, can_fake_harm: bool) -> Bias | None:
     facts = tuple(
         fact for fact in settings.used_facts if (route := settings.route_of(fact)) and id_type in route.linked
     )
-    return Bias(facts=facts, can_fake_harm=can_fake_harm) if facts else None
+    return Bias(facts=facts, can_fake_harm=can_fake_harm, can_hide_harm=True) if facts else None
 
 
-def ids_in_two_arms(look: Look, settings: Settings | None = None) -> Iterator[Finding]:
+def ids_in_two_arms(settings: Settings, look: Look) -> Iterator[Finding]:
     """An effect that is shrunk is no false win or harm, but it can make a harmed guardrail look safe."""
     shared = look.by_feature("ids_in_two_arms")
     for id_type, linked in look.by_feature("linked_ids").items():
@@ -138,7 +137,7 @@ def ids_in_two_arms(look: Look, settings: Settings | None = None) -> Iterator[Fi
             yield Finding("ids_in_two_arms", "warn", message + advice, share, id_type, bias)
 
 
-def link_balance(look: Look, settings: Settings | None = None) -> Iterator[Finding]:
+def link_balance(settings: Settings, look: Look) -> Iterator[Finding]:
     """An arm in which more people log in also shows more of what they would have done anyway."""
     for id_type in look.by_feature("linked_ids"):
         found = []
@@ -163,8 +162,3 @@ def link_balance(look: Look, settings: Settings | None = None) -> Iterator[Findi
             )
             bias = _bias_of_links(settings, id_type, can_fake_harm=True)
             yield Finding("link_balance", "warn", message, p_value, id_type, bias)
-
-
-def unmapped_events(fact: str, id_type: str, unmapped: float, events: float) -> Finding:
-    message = f"{unmapped:,.0f} of the {events:,.0f} events in {fact} with no {id_type} id have no link to one."
-    return Finding("unmapped_events", "pass", message, unmapped / events, fact)
