@@ -83,11 +83,14 @@
 
 {#- Rows are counted before the fact's `where`, so that editing it is not mistaken for a change in the table. -#}
 {% macro fact_census(settings, fact, first, last) %}
-    {% set table, wanted, ids = tightlift.open_table(fact), tightlift.user_sql(fact.where), [] %}
-    {% for id_type in fact.ids %} {% do ids.append(tightlift.id_of(table, fact, id_type).sql) %} {% endfor %}
+    {% set table, wanted, ids, real_ids = tightlift.open_table(fact), tightlift.user_sql(fact.where), [], [] %}
+    {% for id_type in fact.ids %}
+        {% set id = tightlift.id_of(table, fact, id_type) %}
+        {% do ids.append(id.sql) %} {% do real_ids.append(tightlift.real_id(id)) %}
+    {% endfor %}
     {% set time = tightlift.time_column(table, fact) if fact.timed else none %}
     {% set identity = ids + ([time.stamp] if time else []) %}
-    {% set is_usable = '(' ~ ids | join(' is not null or ') ~ ' is not null)' ~ (' and ' ~ time.stamp ~ ' is not null' if time else '') %}
+    {% set is_usable = '(' ~ real_ids | join(' is not null or ') ~ ' is not null)' ~ (' and ' ~ time.stamp ~ ' is not null' if time else '') %}
     {% set columns = {
         'experiment_key': tightlift.text_literal(''),
         'on_day': time.day if time else 'cast(0 as bigint)',

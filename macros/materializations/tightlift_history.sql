@@ -25,6 +25,7 @@
         {% endcall %}
         {% call statement('drop_fresh') %}drop table {{ fresh }}
         {% endcall %}
+        {% do tightlift.clear_stored_ids(relation) if model.name == 'tightlift__moments' %}
     {% endif %}
 
     {% do tightlift._finish_table(relation, should_revoke(existing, full_refresh_mode=false)) %}

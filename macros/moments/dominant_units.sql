@@ -25,6 +25,3 @@
         ) as sizes
     where nonzero >= 5 and largest >= magnitude / 100 and largest * (nonzero - 1) >= 30 * (magnitude - largest)
 {% endmacro %}
-
-
-{% macro dominant_units(settings) %} {{ return(none) }} {% endmacro %}

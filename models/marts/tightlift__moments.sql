@@ -3,7 +3,6 @@
 {{ tightlift.require_one_run([ref('int_tightlift__sums'), ref('int_tightlift__tallies')]) }}
 
 {% set settings = tightlift.settings() %}
-{% set dominant = tightlift.dominant_units(settings) %}
 
 with centred as (
     {{ tightlift.centred_moments(settings) }}
@@ -15,11 +14,6 @@ computed as (
     select {{ tightlift.stored_row(none, 'value', tightlift.stored_columns()) }}
     from {{ ref('int_tightlift__tallies') }}
     where is_stored
-    {% if dominant %}
-        union all
-        select {{ tightlift.stored_row('dominant_unit', 'share', ['feature'], other_feature='unit_id') }}
-        from ({{ dominant }}) as dominant
-    {% endif %}
     {% if tightlift.quantile_metrics(settings) %}
         union all
         select * from {{ ref('int_tightlift__order_statistics') }}

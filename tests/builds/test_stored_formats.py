@@ -125,6 +125,12 @@ def test_the_settled_estimates_of_format_2_are_the_releases(next_night):
         assert list(both[f"{column}_now"]) == pytest.approx(list(both[column]), rel=1e-9, nan_ok=True)
 
 
+def test_the_id_of_a_dominant_unit_is_cleared_from_the_looks_of_format_2(next_night):
+    assert format_2.DOMINANT_ID in format_2_table("tightlift__moments")["other_feature"].to_pylist()
+    assert not any(format_2.DOMINANT_ID in table.to_csv() for table in next_night.tables.values())
+    assert len(next_night.tables.rows("moments", "ended", statistic="dominant_unit"))
+
+
 def test_the_census_still_has_every_checksum_of_format_2_under_its_name(next_night):
     """A checksum under a new name would not be compared, and so a correction would go unseen."""
     ledger = json.loads(
