@@ -1,26 +1,20 @@
 """How often is the decision wrong over daily looks, and how many units does the right one take?"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from studies.harness import ALPHA, Report, estimate
-from tightlift.analysis.decisions import Circumstances, Outcome, rule_on_arm
-from tightlift.analysis.guardrails import Margin, guardrail_status
-from tightlift.analysis.roles import group_of, has_roles, role_of
+from studies.harness import ALPHA, Report
+from tests.harness.looks import experiment_with
+from tests.harness.nights import Sums, experiment_of, nights, settings_with
 from tightlift.analysis.stopping import rule_for
-from tightlift.analysis.verdicts import Claim, decide
-from tightlift.config.experiments import Experiment
 from tightlift.planning import POWER, Period
 from tightlift.planning.decision import Hurdle, Precision, power_of_each
-from tightlift.stats.moments import Moments
-from tightlift.stats.sample import Arm, Contrast, Metric, Sample
 from tightlift.stats.spending import Rule
 
 LOOKS, TRIALS = 14, 2000
 INFERENCES = ["sequential", "hybrid", "fixed"]
-SURE_WIN = Outcome(label="goal", role="goal", verdict="better")
 
 
 @dataclass(frozen=True)
@@ -32,79 +26,45 @@ class Truth:
     margin: float | None = None
     higher_is_better: bool = True
 
-    def arm(self, rng, daily, looks, lift):
-        """The arm's moments at each look."""
+    def daily_sums(self, rng, daily, looks, is_treated):
+        scale = 1 + is_treated * self.lift
         if self.rate:
-            sums = squares = rng.binomial(daily, self.rate * (1 + lift), looks).cumsum()
-        else:
-            values = rng.exponential(1 + lift, (looks, daily))
-            sums, squares = values.sum(axis=1).cumsum(), (values**2).sum(axis=1).cumsum()
-        return [
-            Arm.of([Moments(count, np.array([total / count]), np.array([[square - total**2 / count]]))])
-            for count, total, square in zip(daily * np.arange(1.0, looks + 1), sums, squares, strict=True)
-        ]
+            return [rng.binomial(daily, self.rate * scale, looks)] * 3
+        values = rng.exponential(scale, (looks, daily))
+        return [values.sum(axis=1), (values**2).sum(axis=1), np.full(looks, daily)]
 
-    def comparisons(self, rng, daily, looks):
-        """For each treatment arm, its comparison at each look. `daily` has control's new units first."""
-        control = self.arm(rng, daily[0], looks, 0)
-        return [
-            [
-                estimate(Contrast(Sample(["y"], {"0": one, "1": other}), Metric(("y",)), "0", "1"), "difference")
-                for one, other in zip(control, self.arm(rng, own, looks, self.lift), strict=True)
-            ]
-            for own in daily[1:]
-        ]
-
-
-def experiment_of(truths, units, declares_roles=True):
-    names = tuple(truths)
-    experiment = Experiment("e", "0", ALPHA, units, names, ("difference",), "goal", None)
-    guardrails = tuple(name for name in names if truths[name].margin)
-    return replace(experiment, goals=("goal",), guardrails=guardrails) if declares_roles else experiment
-
-
-def ships(experiment, truths, found, inference, look, looks, daily):
-    """Whether any arm ships at this look. Where no goal is simulated, it has won from the start."""
-    is_end, arms = look == looks - 1, range(len(daily) - 1)
-    rule, keys, claims = rule_for(inference, experiment, has_end=True, is_end=is_end), [], []
-    for name, truth in truths.items():
-        margin = truth.margin and Margin(truth.margin, truth.higher_is_better, len(arms))
-        for arm in arms:
-            comparison, units = found[name][arm][look], (look + 1) * (daily[0] + daily[arm + 1])
-            intervals = rule.intervals(comparison, units)
-            keys.append((name, arm))
-            claim = Claim(
-                method="difference",
-                is_headline=True,
-                is_of_all_units=True,
-                higher_is_better=truth.higher_is_better,
-                group=group_of(experiment, name),
-                effect=comparison.effect,
-                p_value=intervals and intervals.p_value,
-                is_within_margin=bool(margin and margin.holds(comparison, rule, units)),
-            )
-            claims.append(claim)
-    outcomes = [[] if "goal" in truths else [SURE_WIN] for _ in arms]
-    for (name, arm), claim, (_, verdict) in zip(keys, claims, decide(claims, "holm", ALPHA, True), strict=True):
-        role = role_of(experiment, name)
-        status = guardrail_status(verdict, claim.is_within_margin) if role == "guardrail" else None
-        outcomes[arm].append(Outcome(label=name, role=role, verdict=verdict, margin=truths[name].margin, status=status))
-    given = Circumstances(
-        has_roles=has_roles(experiment), has_ended=is_end, is_fixed=inference == "fixed", planned_end="the last day"
-    )
-    return any(rule_on_arm(own, given).decision == "ship" for own in outcomes)
+    def keys(self, role):
+        better = "higher" if self.higher_is_better else "lower"
+        return {"type": "conversion" if self.rate else "sum", "better": better, "margin": self.margin, "role": role}
 
 
 def simulate(truths, daily, inferences, looks=LOOKS, trials=TRIALS, declares_roles=True):
-    """Whether it ships, by trial, kind of inference and look. A `stop` is ignored, which can only add ships."""
-    rng = np.random.default_rng(0)
-    experiment = experiment_of(truths, looks * sum(daily[:2]), declares_roles)
-    streams = dict(zip(truths, rng.spawn(len(truths)), strict=True))
-    shipped = np.zeros((trials, len(inferences), looks), dtype=bool)
+    """Whether it ships, by trial, kind of inference and whole week. A `stop` is ignored, which can only add ships.
+
+    `daily` has control's new units first. Where no goal is simulated, the guardrails alone decide.
+    """
+    streams = dict(zip(truths, np.random.default_rng(0).spawn(len(truths)), strict=True))
+    roles = {
+        name: "goal" if name == "goal" else "guardrail" if truth.margin else None for name, truth in truths.items()
+    }
+    metrics = {name: truth.keys(roles[name] if declares_roles else None) for name, truth in truths.items()}
+    designs = [
+        settings_with(metrics, looks, inference=each, planned_units=looks * sum(daily[:2])) for each in inferences
+    ]
+    experiment, days = (
+        experiment_of(designs[0], looks, goals=None if "goal" in truths else "none"),
+        range(looks, 0, -7)[::-1],
+    )
+    shipped = np.zeros((trials, len(inferences), len(days)), dtype=bool)
     for trial in shipped:
-        found = {name: truth.comparisons(streams[name], daily, looks) for name, truth in truths.items()}
-        for row, inference in zip(trial, inferences, strict=True):
-            row[:] = [ships(experiment, truths, found, inference, look, looks, daily) for look in range(looks)]
+        arms = [
+            Sums.of_independent(
+                np.full(looks, units),
+                **{name: truth.daily_sums(streams[name], units, looks, number > 0) for name, truth in truths.items()},
+            )
+            for number, units in enumerate(daily)
+        ]
+        trial[:] = [[night.decision == "ship" for night in nights(each, experiment, arms, days)] for each in designs]
     return shipped
 
 
@@ -125,7 +85,7 @@ def false_ships(report):
         shares = [report.checked(each, high=ALPHA) for each in (sequential, hybrid)]
         rows.append([name, f"{trials:,}", *shares, report.checked(fixed, high=ALPHA + allowance)])
     report.table(
-        f"Experiments that ship at any of {LOOKS} looks. Target: at most 5%; for fixed, within two simulation errors.",
+        f"Experiments that ship on any of {LOOKS} nights. Target: at most 5%; for fixed, within two simulation errors.",
         ["truth", "trials", *INFERENCES],
         rows,
     )
@@ -164,7 +124,7 @@ def planned_size(truths, inference):
     """The planner's answer for an even split, with planned_units set to that answer."""
     size = 10_000
     for _ in range(8):
-        rule = rule_for(inference, experiment_of(truths, size), has_end=True, is_end=True)
+        rule = rule_for(inference, experiment_with(planned_units=size), is_end=True)
         hurdles = []
         for truth in truths.values():
             known = Precision(2 * math.sqrt((1 - truth.rate) / truth.rate / size), size, [Period(size, 0.5, 0.5)])

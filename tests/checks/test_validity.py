@@ -98,6 +98,28 @@ def test_units_in_two_arms_fail_only_if_they_leave_the_arms_unlike(entered, left
     assert status("multiple_exposures", entered, left=left) == expected
 
 
+THIRDS = "control:1,b:1,c:1"
+
+
+@pytest.mark.parametrize(
+    ("name", "entered", "allocation", "left", "spoilt"),
+    [
+        ("sample_ratio", [[5000, 5000, 4000]], THIRDS, None, ("c",)),
+        ("sample_ratio", [[4000, 5000, 5000]], THIRDS, None, ()),
+        ("sample_ratio", [[4600, 4900, 5100]], THIRDS, None, ()),
+        ("sample_ratio", [[500, 500, 1]], EVEN, None, ("c",)),
+        ("allocation_change", [[500, 500, 500]] * 3 + [[750, 750, 0]] * 3, None, None, ("c",)),
+        ("allocation_change", [[500, 500, 500]] * 3 + [[100, 700, 700]] * 3, None, None, ()),
+        ("multiple_exposures", [[5000, 5000, 5000]], None, [0, 0, 2500], ("c",)),
+        ("multiple_exposures", [[5000, 5000, 5000]], None, [500, 0, 0], ("b", "c")),
+        ("multiple_exposures", [[5000, 5000]], None, [2250, 2250], ("b",)),
+    ],
+)
+def test_a_failure_names_the_arms_that_it_spoils_and_none_means_all(name, entered, allocation, left, spoilt):
+    finding = findings(entered, allocation, left=left)[name, "(all)"]
+    assert (finding.status, finding.bias.arms) == ("fail", spoilt)
+
+
 def test_a_missing_control():
     assert status("missing_control", [[5, 5]], arms=["old", "new"]) == "fail"
     assert status("missing_control", [[5, 5]], arms=["CONTROL", "new"]) == "pass"

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from tests.harness.looks import FIRST_DAY
-from tightlift.catalogue.layout import ALL, FADE_SPANS, UNCAPPED
+from tightlift.catalogue.layout import ALL, DECISIONS, FADE_SPANS, UNCAPPED
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.config.days import day_text
 from tightlift.config.experiments import read_experiment
@@ -14,14 +14,14 @@ from tightlift.config.features import value_of
 from tightlift.config.metrics import Metric
 from tightlift.config.options import Planning, Tweedie
 from tightlift.config.settings import Settings, ThisRun
-from tightlift.config.sources import Assignments
+from tightlift.config.sources import Assignments, Fact
 from tightlift.decision.evidence import examine
 from tightlift.decision.ruling import rule_on_arm
 from tightlift.decision.standing import standings
 from tightlift.history.look import Block, Look
 from tightlift.stats.shrinkage import DEFAULT_PRIOR
 
-ARMS = ("control", "b")
+ARMS = ("control", "b", "c", "d")
 NO_LESSONS = SimpleNamespace(lift_prior=lambda *_: DEFAULT_PRIOR)
 COMPANIONS = {"fades": tuple(FADE_SPANS), "is_capped": (UNCAPPED,)}
 
@@ -55,11 +55,18 @@ def settings_with(metrics, days=28, is_dated=True, **changes):
     """`metrics` has the keys of each by its name, with `fades` or `is_capped` for one that has companions."""
     columns = dict.fromkeys(["covariates", "dimensions", "segments"], ())
     assignments = _record(Assignments, name="units", control="control", timestamp="at" if is_dated else None, **columns)
+    facts = {keys["fact"]: _record(Fact, name=keys["fact"]) for keys in metrics.values() if "fact" in keys}
     defaults = {
         "this_run": ThisRun(as_of=day_text(FIRST_DAY + days - 1)),
         "assignments": assignments,
         "metrics": {each.name: each for name, keys in metrics.items() for each in _metrics(name, **keys)},
-        **{"facts": {}, "triggers": {}, "used_facts": (), "tweedie": Tweedie(1.5, ()), "planning": Planning(None, 14)},
+        **{
+            "facts": facts,
+            "triggers": {},
+            "used_facts": (),
+            "tweedie": Tweedie(1.5, ()),
+            "planning": Planning(None, 14),
+        },
         **{"methods": ("difference",), "headline": "difference", "usual_headline": "difference"},
         **{"inference": "sequential", "correction": "holm", "alpha": 0.05, "planned_units": 10_000},
         **{"decide_every_days": 7, "timezone": "UTC"},
@@ -96,12 +103,19 @@ class Sums:
         return cls(tuple(columns), np.cumsum(new_units), totals, products, nonzero)
 
     @classmethod
+    def of_independent(cls, new_units, **sums):
+        """Metrics that are independent of each other. Each has its daily sums, sums of squares and non-zero values."""
+        units, (totals, squares, nonzero) = (
+            np.cumsum(new_units),
+            np.cumsum(list(sums.values()), axis=2).transpose(1, 2, 0),
+        )
+        products = totals[:, :, None] * (totals[:, None, :] / units[:, None, None])
+        products[:, *np.diag_indices(len(sums))] = squares
+        return cls(tuple(sums), units, totals, products, nonzero)
+
+    @classmethod
     def of_rates(cls, new_units, **successes):
-        """Yes-or-no metrics that are independent of each other, from each day's successes."""
-        units, totals = np.cumsum(new_units), np.cumsum(list(successes.values()), axis=1).T.astype(float)
-        products = totals[:, :, None] * totals[:, None, :] / units[:, None, None]
-        products[:, *np.diag_indices(len(successes))] = totals
-        return cls(tuple(successes), units, totals, products, totals)
+        return cls.of_independent(new_units, **{name: [daily] * 3 for name, daily in successes.items()})
 
     def blocks(self, population, arm, day):
         keys, units = [value_of(name).key for name in self.names], self.units[day]
@@ -121,12 +135,12 @@ def look_on(day, by_population):
     blocks = [
         block
         for population, arms in by_population.items()
-        for arm, sums in zip(ARMS, arms, strict=True)
+        for arm, sums in zip(ARMS, arms, strict=False)
         for block in sums.blocks(population, arm, day)
     ]
     days, blank = [str(FIRST_DAY + each) for each in range(day + 1)], [None] * (day + 1)
     entered = [np.diff(sums.units[: day + 1], prepend=0).astype(float) for sums in by_population[ALL]]
-    for arm, counts in zip(ARMS, entered, strict=True):
+    for arm, counts in zip(ARMS, entered, strict=False):
         blocks.append(Block(ALL, ALL, ALL, 1, arm, 0, "entered", None, days, blank, counts.tolist()))
     blocks.append(Block(ALL, ALL, ALL, 0, ALL, 0, "arrivals", None, days, blank, sum(entered).tolist()))
     return Look("e", FIRST_DAY + day, blocks)
@@ -134,6 +148,8 @@ def look_on(day, by_population):
 
 @dataclass(frozen=True)
 class Night:
+    """This is of the arm that has the most favourable decision."""
+
     day: int  # It counts from 1.
     decision: str
     reason: str
@@ -152,7 +168,8 @@ def nights(settings, experiment, arms, days=None, **by_population):
             yield found
 
     for standing in standings(settings, experiment, evidence()):
-        ruling = rule_on_arm(settings, experiment, standing, ARMS[1])
+        rulings = {arm: rule_on_arm(settings, experiment, standing, arm) for arm in standing.tonight.outcomes}
+        arm, ruling = min(rulings.items(), key=lambda named: DECISIONS.index(named[1].decision))
         warnings = {finding.check_name for finding in standing.findings if finding.status != "pass"}
-        rows = {row["metric"]: row for row in latest["rows"]}
+        rows = {row["metric"]: row for row in latest["rows"] if row["variant"] == arm}
         yield Night(standing.tonight.day - FIRST_DAY + 1, ruling.decision, ruling.reason, rows, warnings)

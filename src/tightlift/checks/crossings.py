@@ -48,7 +48,11 @@ def multiple_exposures(look: Look, control: str | None) -> Finding:
             "change, or launch again under a new id."
         )
         return Finding(
-            "multiple_exposures", "fail", message, left_out, bias=Bias(arms=(*uneven, *arms_losing(MOST_LOST)))
+            "multiple_exposures",
+            "fail",
+            message,
+            left_out,
+            bias=Bias(arms=tuple(sorted({*uneven, *arms_losing(MOST_LOST)}))),
         )
     if arms_losing(MOST_LOST):
         message = (

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Protocol
 
 import scipy
 
 from tightlift.config.clock import DAY
 from tightlift.config.experiments import Experiment, Rollout
+from tightlift.project.logging_habits import ExposureDay
 
 # The days after a rollout are compared with this many before it.
 DAYS_BEFORE = 7
@@ -25,21 +25,8 @@ LEVEL = 1e-5
 FEWEST_MISSED = 30
 
 
-class ArmDay(Protocol):
-    """The exposures of one arm on one day."""
-
-    @property
-    def variant(self) -> str | None: ...
-    @property
-    def exposed_day(self) -> int | None: ...
-    @property
-    def usable(self) -> int: ...
-    @property
-    def last_at(self) -> int | None: ...
-
-
 def find_rollout(
-    experiment: Experiment, exposures: Sequence[ArmDay], today: int, is_clustered: bool, known: Rollout | None
+    experiment: Experiment, exposures: Sequence[ExposureDay], today: int, is_clustered: bool, known: Rollout | None
 ) -> Rollout | None:
     """`known` is what an earlier run found. It stands in for the days before the rollout once they have expired."""
     # A declared period may have any split, so only the last one that compares arms is searched.
@@ -66,6 +53,10 @@ def find_rollout(
     start = _first_day_alone(table, arm) or (None if is_clustered else _late_in_last_day(table, arm, last_seen))
     if start is None:
         return None
+    if _daily_exposures(table[start : start + DAYS_BEFORE]) < LEAST_TRAFFIC * min(
+        map(Counter.total, _before(table, start))
+    ):
+        return None
     while start > 1 and _is_tilted(table[start - 1 : start], _before(table, start - 1), arm, level=0.01):
         start -= 1
     spelled = max(row.variant for row in exposures if row.variant and row.variant.casefold() == arm)
@@ -81,8 +72,7 @@ def _first_day_alone(table: Sequence[Counter[str]], arm: str) -> int | None:
     if not before or not after or any(len(counts) < 2 for counts in before[-3:]):
         return None
     is_alone = _share_of_others(after, arm) <= STRAGGLERS * _share_of_others(before, arm)
-    has_traffic = _daily_exposures(after) >= LEAST_TRAFFIC * min(counts.total() for counts in before)
-    return start if is_alone and has_traffic and _is_tilted(table[start:], before, arm, LEVEL) else None
+    return start if is_alone and _is_tilted(table[start:], before, arm, LEVEL) else None
 
 
 def _late_in_last_day(table: Sequence[Counter[str]], arm: str, last_seen: Mapping[str, int]) -> int | None:
