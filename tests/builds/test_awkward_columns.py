@@ -63,7 +63,8 @@ def cases():
         "two_countries": arms([1] * 4, [1, 2], id=["u1", "u1", "u2", "u3", "u4", "u5"], place=list("zyyzyy")),
         "null_ids": arms([1, 2, 9], [3, 4, 9], id=["u1", "u2", None, "u3", "u4", None]),
         "lost_arm": arms(*random.normal(9, size=(2, 500))),
-        "uneven": arms(y[:400], y[400:]),
+        "two_to_one": arms(y[:400], y[400:]),
+        "uneven": arms(np.resize(y, 1100), np.resize(y, 900)),
         "other_labels": arms(**noisy, labels=("0", "1")),
         "Spaced": arms(**noisy, labels=("control", " b ")),
         "no_control": arms(**noisy, labels=("old", "new")),
@@ -235,12 +236,13 @@ def test_null_ids_are_left_out_and_counted(built):
     assert built.check("null_ids", "null_ids").value == 2
 
 
-def test_an_arm_with_no_units_fails_the_sample_ratio(built):
+def test_an_arm_with_no_units_fails_the_sample_ratio_and_spoils_no_other(built):
     assert built.check("lost_arm", "sample_ratio").status == "fail"
-    assert set(built.rows("results", "lost_arm").verdict) == {"invalid"}
+    assert set(built.rows("results", "lost_arm").verdict) == {"inconclusive"}
 
 
-def test_with_no_allocation_an_uneven_split_only_warns(built):
+def test_with_no_allocation_only_a_split_that_nobody_would_plan_warns(built):
+    assert built.check("two_to_one", "sample_ratio").status == "pass"
     assert built.check("uneven", "sample_ratio").status == "warn"
     assert "invalid" not in set(built.rows("results", "uneven").verdict)
 

@@ -13,10 +13,10 @@ UNITS = pd.DataFrame({"id": range(400), "arm": ["control", "b"] * 200, "y": RAND
 UNITS["shared"] = UNITS.y.where(UNITS.id != 7, 900)
 
 
-def test_the_smallest_set_up_has_eighteen_relations(new_project):
+def test_the_smallest_set_up_has_nineteen_relations(new_project):
     project = new_project(SMALLEST, {"units": UNITS}, on_duckdb=True).build()
     found = project.engine.read(f"select * from information_schema.tables where table_schema = '{project.schema}'")
-    assert len(set(found.table_name) - {"units"}) == 18
+    assert len(set(found.table_name) - {"units"}) == 19
 
 
 @pytest.mark.engine

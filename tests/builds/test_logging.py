@@ -124,7 +124,9 @@ def logs():
     units = found.units("raised", np.where(np.arange(2000) % 10, "control", "b"))
     activity = random.gamma(1, 10, 2000)
     found.events(units, START + 12 * HOUR, activity)
-    found.add("exposures", units[(units.arm == "control") & (activity > 25)].assign(arm="b", seen=START + 3 * DAY))
+    # Other control units come back too. If only b were served that day, it would be a rollout.
+    returning = units[units.arm == "control"].assign(seen=START + 3 * DAY)
+    found.add("exposures", returning.assign(arm=np.where(activity[returning.index] > 25, "b", "control")))
 
     tables = {name: pd.concat(parts, ignore_index=True) for name, parts in found.tables.items()}
     tables["totals"]["local_midnight"] = tables["totals"].happened - 2 * HOUR
