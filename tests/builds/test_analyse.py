@@ -38,7 +38,9 @@ def test_real_experiment(shared_data, name, capfd):
 def test_names_stay_text_and_the_kept_project_builds(tmp_path, monkeypatch):
     number = np.arange(400)
     values = np.sin(number) + 5 - number % 2
+    values[:40] = 0
     frame = pd.DataFrame({"on": np.where(number % 2, ARM, "no"), METRIC: values, SEGMENT: number // 200})
+    frame.loc[:39, METRIC] = np.nan
     frame["later"] = [f"{each},000.5" for each in number + 1]
     monkeypatch.setenv("DBT_TARGET", "of_another_project")
     found = tightlift.analyze(
@@ -49,12 +51,15 @@ def test_names_stay_text_and_the_kept_project_builds(tmp_path, monkeypatch):
         segments=SEGMENT,
         lower_is_better=METRIC,
         allocation=f"no:1,{ARM}:1",
+        waive="null_values",
         keep=tmp_path,
     )
     row = found.results.query("is_headline and segment == '(all)'").iloc[0]
     assert (row.metric, row.variant, row.verdict) == (METRIC, ARM, "better")
     assert row.effect == pytest.approx(values[1::2].mean() - values[::2].mean(), rel=1e-12)
     assert found.diagnostics.message.str.contains("agree with the allocation").any()
+    assert list(found.diagnostics.query("is_waived").check_name) == ["null_values"]
+    assert list(found.decisions.decision) == ["ship"]
     assert all(text in repr(found) for text in (METRIC, ARM, f"{SEGMENT}: 1"))
     assert "=&lt;b&gt;" in found._repr_html_()
     assert "=<b>" not in found._repr_html_()

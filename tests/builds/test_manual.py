@@ -10,6 +10,7 @@ from tests.harness.engines import ROOT
 from tightlift.catalogue.methods import METHODS
 from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.catalogue.variables import OPTIONS, VARIABLES
+from tightlift.report import glossary
 
 PAGES = [ROOT / "docs/getting-started.md", ROOT / "docs/configuration.md"]
 
@@ -96,3 +97,4 @@ def test_every_check_is_in_the_reference():
     source = "".join(path.read_text() for path in (ROOT / "src/tightlift/checks").glob("*.py"))
     checks = set(re.findall(r'(?:Finding|_mean_zero)\(\s*"(\w+)"', source))
     assert checks == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/diagnostics.md").read_text(), re.MULTILINE))
+    assert checks <= glossary.CHECKS.keys()

@@ -55,8 +55,8 @@ def test_a_mistyped_decision_is_a_usage_error(run, typed):
         ({"status": "ended", "notes": "Looking into it.", "decided_on": TODAY}, 3),
         ({"status": "ended", "outcome": "dropped"}, 0),
         ({"status": "undated", "outcome": "dropped"}, 0),
-        ({"outcome": "dropped", "decided_on": SINCE}, 0),
-        ({"outcome": "shipped", "decided_on": SINCE - timedelta(1)}, 3),
+        ({"outcome": "dropped", "decided_on": SINCE + timedelta(1)}, 0),
+        ({"outcome": "shipped", "decided_on": SINCE}, 3),
         ({"outcome": "shipped"}, 3),
     ],
 )

@@ -19,9 +19,12 @@ def unanswered(summary: Row, decisions: Sequence[Row], wanted: Collection[str] =
 
 
 def _is_answered(summary: Row, decision: Row) -> bool:
-    """While results still change, an outcome answers only the decisions that had been reached by its date."""
+    """While results still change, an outcome answers only what the team could have seen by its date.
+
+    A day's look is computed on the next day.
+    """
     if not summary["outcome"]:
         return False
     if summary["status"] not in LIVE:
         return True
-    return bool(summary["decided_on"] and decision["since"] and decision["since"] <= summary["decided_on"])
+    return bool(summary["decided_on"] and decision["since"] and decision["since"] < summary["decided_on"])

@@ -61,7 +61,8 @@ def results(arguments: list[str]) -> None:
         show(_formatted(tables, options.format, bool(options.experiment), alerts))
     if alerts:
         listed = "; ".join(f"{experiment} ({', '.join(arms)})" for experiment, arms in alerts.items())
-        show(f"tightlift results: --fail-on found {listed}. Record an `outcome` once you have acted.", sys.stderr)
+        advice = "Once you have acted, record an `outcome` and its `decided_on`."
+        show(f"tightlift results: --fail-on found {listed}. {advice}", sys.stderr)
         sys.exit(DECISION_FOUND)
 
 

@@ -23,8 +23,8 @@ ROLES = ("goal", "guardrail", "secondary")
 WHOLE_DECISION = "(decision)"
 PLAN_COLUMNS = ("detectable_lift", "units_needed", "further_days", "days_saved")
 
-# This check compares estimates, which an invalid experiment must not show.
-OF_ESTIMATES = "segment_effects"
+# These checks quote estimates, which an invalid experiment must not show.
+OF_ESTIMATES = ("segment_effects", "effect_fades", "capped_excess", "ratio_denominator")
 
 
 @dataclass(frozen=True)
@@ -207,7 +207,7 @@ def _experiment(own: Tables, labels: dict[str, str]) -> Experiment:
     inference, primary = summary["inference"], summary["primary_metric"]
     spoilt_arms = {row["variant"] for row in own.decisions if row["decision"] == "invalid"}
     estimates = [_as_shown(row) for row in own.headlines if row["variant"] not in spoilt_arms]
-    checks = [row for row in own.checks if summary["decision"] != "invalid" or row["check_name"] != OF_ESTIMATES]
+    checks = [row for row in own.checks if summary["decision"] != "invalid" or row["check_name"] not in OF_ESTIMATES]
     plans = _plans(own.plans, inference, primary, labels)
     return Experiment(
         summary=summary,

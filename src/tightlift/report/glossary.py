@@ -32,6 +32,7 @@ CHECKS = {
     "window_reached": "Time to reach a metric's window",
     "covariate_balance": "Balance before the start",
     "decomposition": "Parts of a metric",
+    "earlier_covariates": "Covariates of an earlier look",
     "effect_fades": "An effect that fades",
     "end_date_moved": "An end date that was moved",
     "experiments_table": "The experiment's definition",

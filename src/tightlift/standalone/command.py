@@ -73,6 +73,8 @@ def analyse(arguments: list[str]) -> None:
         table = read_file(options.file, request.columns, options.sheet, options.encoding)
         found = analyse_table(table, options.file.stem, request, options.keep, shows_progress=True)
         show(repr(found))
+        if (found.decisions.decision == "review").any():
+            show("To settle a warning, give --nulls for empty cells, or --waive CHECK once you have examined it.")
         if output:
             output.write(as_csv(found.results))
         if report:
