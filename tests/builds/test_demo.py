@@ -68,6 +68,11 @@ def test_a_win_a_null_a_loss_and_a_broken_split(built):
     assert built.one("summary", "one_page_checkout").owner == "Checkout team"
 
 
+def test_no_sound_experiment_has_a_warning(built):
+    sound = built["diagnostics"].query("experiment_id not in ['search_redirect', 'spring_sale']")
+    assert list(sound.query("status != 'pass'").message) == []
+
+
 def test_a_logged_out_experiment_counts_orders_by_account(built):
     assert built.one("summary", "landing_page").verdict == "better"
     assert built.check("landing_page", "link_balance").status == "pass"

@@ -238,7 +238,7 @@ def test_a_metric_never_adjusts_itself_or_its_kin(built, metric):
 def test_holm_runs_over_the_headline_rows_for_all_units(built):
     family = built.rows("results", is_headline=True, segment="(all)")
     assert len(family) == 2 * len(METRICS)
-    assert list(family.adjusted_p_value) == pytest.approx(multipletests(family.p_value, method="holm")[1])
+    assert list(family.adjusted_p_value) == pytest.approx(multipletests(family.seq_p_value, method="holm")[1])
 
 
 def test_verdicts_follow_the_direction_that_is_better(built):
@@ -273,4 +273,4 @@ def test_a_cluster_in_two_arms_is_left_out_and_counted(clustered):
 
 def test_benjamini_hochberg(clustered):
     family = clustered.rows("results", is_headline=True, segment="(all)")
-    assert list(family.adjusted_p_value) == pytest.approx(multipletests(family.p_value, method="fdr_bh")[1])
+    assert list(family.adjusted_p_value) == pytest.approx(multipletests(family.seq_p_value, method="fdr_bh")[1])

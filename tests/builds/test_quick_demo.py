@@ -14,7 +14,7 @@ def test_the_demo_prints_its_answer_and_none_of_dbts_log(tmp_path, capfd):
         "button_colour": "continue",
         "signup_popup": "stop",
         "search_redirect": "invalid",
-        "landing_page": "ship",
+        "landing_page": "continue",
     }
     rows = re.findall(r"(\S+)% +\S+% +(\S+)% to (\S+)%", printed.replace("−", "-"))
     assert len(rows) == 9

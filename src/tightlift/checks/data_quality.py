@@ -15,6 +15,8 @@ from tightlift.config.settings import Settings
 from tightlift.history.look import Look, Tally
 
 FEWEST_UNITS = 30
+# The protected intervals of clusters have been shown to hold down to this many an arm.
+FEWEST_CLUSTERS = 10
 FEWEST_MATCHED = 0.01
 
 
@@ -78,7 +80,8 @@ def too_few_units(settings: Settings, look: Look) -> Finding:
     if counts[smallest] >= FEWEST_UNITS:
         return Finding("too_few_units", "pass", message, counts[smallest])
     advice = f" Intervals may be too narrow until each has {FEWEST_UNITS}: wait for more."
-    bias = Bias(arms=tuple(arm for arm, count in counts.items() if count < FEWEST_UNITS))
+    small = tuple(arm for arm in counts if counts[arm] < (FEWEST_CLUSTERS if settings.clustered else FEWEST_UNITS))
+    bias = Bias(arms=small) if small else None
     return Finding("too_few_units", "warn", message + advice, counts[smallest], bias=bias)
 
 

@@ -27,7 +27,9 @@ def stale_source(fact: str, table: str, rows_by_day: Mapping[int, int], look_day
         rows_by_day.get(day, 0) for day in range(max(min(days), last - USUAL_DAYS), last + 1)
     ]
     name = fact if table == fact else f"{fact} ({table})"
-    advice = "The results lack those events, so a harm could be hidden. Load them, and build again."
+    advice = (
+        "The results lack those events, so a harm could be hidden. Load them or, if there are no more, set end_date."
+    )
     if len(earlier) >= 7 and min(earlier) >= FEWEST_ROWS and on_last_day < PARTLY_LOADED * min(earlier):
         message = (
             f"{name} ends on {day_text(last)}, with {on_last_day:,} rows where each day before had at least "
