@@ -36,9 +36,14 @@
 {% endmacro %}
 
 
-{#- Its terms are never negative, so none cancel, and yet a change of sign or to NULL changes it. -#}
-{% macro _checksum(value) %}
-    {{ return('sum(row_weight * (abs(' ~ value ~ ') + ' ~ value ~ ' / 2 + 1e-9))') }}
+{#-
+    The checksums of a value, by measure. Their terms are never negative, so none cancel. The first shows any change of
+    size or to NULL, but is the same for 1 and -3. The second tells those apart.
+-#}
+{% macro _checksums(name, value, may_be_negative=true) %}
+    {% set measures = {name: 'coalesce(sum(row_weight * (abs(' ~ value ~ ') + ' ~ value ~ ' / 2 + 1e-9)), 0)'} %}
+    {% set positive = 'coalesce(sum(row_weight * (abs(' ~ value ~ ') + ' ~ value ~ ')), 0)' %}
+    {{ return(dict(measures, **{name ~ ' positive': positive}) if may_be_negative else measures) }}
 {% endmacro %}
 
 
@@ -54,7 +59,7 @@
         {% set metric = feature.get('metric') %}
         {% set meaning = [metric.type, metric.value, metric.value_sql, metric.where] if metric else feature.column %}
         {% do columns.append(feature.alias) %}
-        {% do measures.update({id_form ~ local_md5(meaning | string)[:10]: tightlift._checksum(feature.alias)}) %}
+        {% do measures.update(tightlift._checksums(id_form ~ local_md5(meaning | string)[:10], feature.alias)) %}
     {% endfor %}
     {% set exposures = tightlift.open_exposures(settings, [] if first is none else [[first, last]]) %}
     {% set rows %}
@@ -120,7 +125,7 @@
                 else tightlift.metric_number(table, metric) %}
             {% set holds = wanted ~ ' and ' ~ tightlift.user_sql(step.where) %}
             {% do columns.update({'v' ~ key: 'case when ' ~ holds ~ ' then ' ~ tightlift.double(value) ~ ' else -1e-9 end'}) %}
-            {% do measures.update({key: tightlift._checksum('v' ~ key)}) %}
+            {% do measures.update(tightlift._checksums(key, 'v' ~ key, may_be_negative=not (is_counted or is_distinct))) %}
             {% do measures.update({} if is_counted or is_distinct else {'nulls ' ~ key: 'count(*) - count(v' ~ key ~ ')'}) %}
         {% endfor %}
     {% endfor %}

@@ -28,7 +28,7 @@
     {% set defaults = {
         'model': none, 'source': none, 'variant': none, 'unit': none, 'experiment': none, 'timestamp': none,
         'control': 'control', 'cluster': none, 'covariates': [], 'dimensions': [], 'segments': [], 'where': none,
-        'id_type': none, 'timezone': none,
+        'id_type': none, 'timezone': none, 'retention_days': none,
     } %}
     {% if given is none %} {{ return(dict(defaults, key=key, name=none)) }} {% endif %}
 
@@ -47,7 +47,7 @@
         {% endif %}
         {% do table.update({name: columns}) %}
     {% endfor %}
-    {{ return(dict(table, key=key, name=table.model or table.source[1])) }}
+    {{ return(dict(table, key=key, name=table.model or table.source[1], retention_days=tightlift._read_retention(key, table))) }}
 {% endmacro %}
 
 

@@ -8,7 +8,7 @@
         {% endif %}
         {% set fact = tightlift._with_defaults(key, spec, {
             'model': none, 'source': none, 'unit': none, 'ids': none, 'timestamp': none, 'timezone': none,
-            'where': none, 'daily': none,
+            'where': none, 'daily': none, 'retention_days': none,
         }) %}
         {% do tightlift._names_one_relation(key, fact) %}
         {% do tightlift._texts(key, fact, ['unit', 'timestamp', 'where']) %}
@@ -18,7 +18,7 @@
             {% do tightlift._refuse(key ~ '.daily', 'needs a timestamp, to say which day each total is of.') %}
         {% endif %}
         {% do facts.update({name: dict(
-            fact, key=key, name=name, alias='fact_' ~ loop.index,
+            fact, key=key, name=name, alias='fact_' ~ loop.index, retention_days=tightlift._read_retention(key, fact),
             ids=tightlift._ids_of_fact(key, fact, tables), names_id_types=fact.ids is not none,
             timed=fact.timestamp is not none and tables[0].timestamp is not none
         )}) %}
@@ -43,4 +43,16 @@
         ) %}
     {% endif %}
     {{ return({types[0]: fact.unit or tables[0].unit}) }}
+{% endmacro %}
+
+
+{% macro _read_retention(key, table) %}
+    {% set typed, name = table.retention_days | string | trim | lower, key ~ '.retention_days' %}
+    {% if table.retention_days is none %} {{ return(none) }}
+    {% elif typed == 'forever' %} {{ return(typed) }}
+    {% elif not modules.re.fullmatch('[1-9][0-9]*([.]0+)?', typed) %}
+        {% do tightlift._refuse(name, "must be a whole number of days, or forever, not '" ~ table.retention_days ~ "'.") %}
+    {% elif table.timestamp is none %} {% do tightlift._refuse(name, 'needs a timestamp, to say how old each row is.') %}
+    {% endif %}
+    {{ return(typed | int) }}
 {% endmacro %}

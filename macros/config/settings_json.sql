@@ -7,7 +7,7 @@
             'metric': feature.get('metric', {}).get('name'), 'days': feature.get('days'),
         }}) %}
     {% endfor %}
-    {% for key in ['moments', 'kept_estimates', 'kept_units', 'kept_census'] %}
+    {% for key in ['moments', 'kept_estimates', 'kept_units', 'kept_census', 'schedule'] %}
         {% set relation = tightlift.stored_relation('tightlift__moments' if key == 'moments' else 'int_tightlift__' ~ key) %}
         {% do existing.update({key: relation | string} if relation else {}) %}
     {% endfor %}
@@ -21,6 +21,7 @@
         'rebuild': settings.rebuild, 'is_full_refresh': flags.FULL_REFRESH | default(false, true),
         'probes': tightlift._probes(settings),
         'experiments_sql': tightlift.typed_table(settings.experiments, catalogue.experiment_columns, ['experiment_id']),
+        'experiments_seed': tightlift.seed_of(settings.experiments),
         'history_sql': tightlift.typed_table(settings.history, catalogue.imported_columns, catalogue.required_imported_columns),
     }))) }}
 {% endmacro %}

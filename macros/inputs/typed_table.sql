@@ -8,7 +8,7 @@
 
     {% set table, found = tightlift.open_table(spec), {} %}
     {% for header, kind in (table.kinds or {}).items() %}
-        {% set spelled = modules.re.sub('[^a-z0-9]+', '_', header | lower).strip('_') %}
+        {% set spelled = tightlift._plain_header(header) %}
         {% set name = tightlift._catalogue().other_spellings.get(spelled, spelled) %}
         {% if name in found %}
             {% do tightlift._refuse(spec.key, "has two columns for " ~ name ~ ": '" ~ found[name] ~ "' and '" ~ header ~ "'.") %}
@@ -24,6 +24,28 @@
         ) %}
     {% endfor %}
     {{ return('select ' ~ tightlift.select_list(cells) ~ ' from ' ~ table.relation) }}
+{% endmacro %}
+
+
+{% macro _plain_header(header) %}
+    {{ return(modules.re.sub('[^a-z0-9]+', '_', header | lower).strip('_')) }}
+{% endmacro %}
+
+
+{#- The file of a typed table that is a seed, with the columns that were loaded as numbers, or none. -#}
+{% macro seed_of(spec) %}
+    {% set nodes = graph.nodes.values() if spec and tightlift.is_building() else [] %}
+    {% for seed in nodes if seed.resource_type == 'seed' and seed.name == spec.model %}
+        {% set numbers = [] %}
+        {% for header, kind in (tightlift.open_table(spec).kinds or {}).items() if kind in ['integer', 'float', 'decimal'] %}
+            {% do numbers.append(tightlift._plain_header(header)) %}
+        {% endfor %}
+        {{ return({
+            'path': seed.root_path ~ '/' ~ seed.original_file_path, 'delimiter': seed.config.delimiter or ',',
+            'number_columns': numbers,
+        }) }}
+    {% endfor %}
+    {{ return(none) }}
 {% endmacro %}
 
 

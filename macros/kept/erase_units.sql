@@ -16,13 +16,6 @@
             {% set holds_id = 'cast(unit_id as ' ~ dbt.type_string() ~ ') in ' ~ listed ~ (' or linked_id in ' ~ listed if 'linked_id' in columns else '') %}
             {% elif 'other_feature' in columns %}
             {% set holds_id = "statistic = 'dominant_unit' and other_feature in " ~ listed %}
-            {% elif 'check_name' in columns %}
-            {% set quoted = [] %}
-            {% for literal in literals %}
-                {% set pattern = tightlift.text_literal("id '") ~ ' || ' ~ literal ~ ' || ' ~ tightlift.text_literal("' holds") %}
-                {% do quoted.append('replace(message, ' ~ pattern ~ ", '') != message") %}
-            {% endfor %}
-            {% set holds_id = "check_name = 'dominant_unit' and (" ~ quoted | join(' or ') ~ ')' %}
         {% endif %}
         {% set count = run_query('select count(*) as found from ' ~ relation ~ ' where ' ~ holds_id).rows[0][0] if holds_id else 0 %}
         {% if count %}

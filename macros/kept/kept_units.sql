@@ -46,6 +46,23 @@
 {% endmacro %}
 
 
+{#-
+    A total that the vars left out for a while is behind the others: it lacks the later units, and the later events of
+    all units. This says whether a unit, or its event on `day`, is one of those. It is none where no total is behind.
+-#}
+{% macro is_behind(due, name, units, day=none) %}
+    {% set cases = [] %}
+    {% for experiment in due if name in experiment.behind %}
+        {% set last_day = experiment.behind[name] %}
+        {% do cases.append(
+            units ~ '.experiment_number = ' ~ experiment.number ~ ' and (' ~ units ~ '.exposed_at >= '
+            ~ tightlift.midnight_of(last_day + 1) ~ (' or ' ~ day ~ ' > ' ~ last_day if day else '') ~ ')'
+        ) %}
+    {% endfor %}
+    {{ return('(' ~ cases | join(' or ') ~ ')' if cases else none) }}
+{% endmacro %}
+
+
 {#- The kept units of the due experiments, under today's column names. -#}
 {% macro due_kept_units(settings, kept, due, id_kind) %}
     {% set columns, rows = {}, [] %}
@@ -83,13 +100,10 @@
 
 {#- The rows of a kept table that stay as they are: those of other experiments that are still being rechecked. -#}
 {% macro still_kept(keeping) %}
-    {% set experiments = ref('int_tightlift__experiments') %}
-    {% set as_of = run_query('select max(as_of) as as_of from ' ~ experiments).rows[0][0] %}
-    {#- An as_of that is mistyped into the future must not drop totals that cannot be made again. -#}
-    {% set today = [tightlift.day_number(as_of), tightlift.day_number(run_started_at)] | min if as_of else 0 %}
+    {% set confirmed_day = '(select coalesce(max(confirmed_day), 0) from ' ~ ref('int_tightlift__schedule') ~ ')' %}
     {% set ids = [] %}
     {% for experiment in keeping %} {% do ids.append(tightlift.text_literal(experiment.id)) %} {% endfor %}
-    {{ return('drop_after >= ' ~ today ~ (' and experiment_id not in (' ~ ids | join(', ') ~ ')' if ids else '')) }}
+    {{ return('drop_after >= ' ~ confirmed_day ~ (' and experiment_id not in (' ~ ids | join(', ') ~ ')' if ids else '')) }}
 {% endmacro %}
 
 
@@ -108,7 +122,9 @@
 {#- The columns of int_tightlift__kept_units, as SQL for a unit of this run, for its state's row, and for a row that stays. -#}
 {% macro columns_to_keep(settings, kept, due) %}
     {% set double, fresh, state, staying = tightlift.type_double(), {}, {}, {} %}
-    {% set types = tightlift.kept_unit_columns(settings, tightlift.id_kind_of_units()) %}
+    {#- Ids that were kept as text stay text, since they need not be numbers. -#}
+    {% set id_kind = 'text' if kept and kept.kinds.unit_id != 'integer' else tightlift.id_kind_of_units() %}
+    {% set types = tightlift.kept_unit_columns(settings, id_kind) %}
     {% for name in types %}
         {% set is_later_event = name.endswith('_day') and name != 'exposed_day' %}
         {% do fresh.update({name: 'case when units.' ~ name ~ ' <= keeping.kept_day then units.' ~ name ~ ' end' if is_later_event else 'units.' ~ name}) %}
@@ -126,12 +142,19 @@
         {% do fresh.update({name: 'case when units.' ~ name ~ ' <= keeping.kept_day then units.' ~ name ~ ' end'}) %}
     {% endfor %}
 
+    {% set carried = tightlift._carried_columns(kept, due, types) %}
+    {% for name, sql in carried.items() %}
+        {% do types.update({name: tightlift._type_of_kept(name)}) %} {% do fresh.update({name: sql}) %}
+    {% endfor %}
+
     {#- Rows that stay may have columns that today's settings do not use. -#}
     {% for name, type in tightlift._occasional_columns().items() if kept and name in kept.kinds %}
         {% do types.setdefault(name, type) %}
     {% endfor %}
-    {% for name in (kept.kinds if kept else []) if modules.re.fullmatch('(x|label)[0-9]+', name) %}
-        {% do types.setdefault(name, double if name[0] == 'x' else dbt.type_string()) %}
+    {% set has_paused = kept and 'paused_' in kept.kinds | join %}
+    {% set states = run_query('select kept_state from ' ~ kept.relation ~ ' where kept_state is not null').columns[0].values() | join if has_paused else '' %}
+    {% for name in (kept.kinds if kept else []) if modules.re.fullmatch('(x|label)[0-9]+', name) or (name.startswith('paused_') and name in states) %}
+        {% do types.setdefault(name, tightlift._type_of_kept(name)) %}
     {% endfor %}
     {% for name, type in types.items() %}
         {% do fresh.update({name: 'cast(' ~ fresh.pop(name, 'null') ~ ' as ' ~ type ~ ')'}) %}
@@ -141,5 +164,41 @@
     {% for feature in tightlift.valued_features(settings) %}
         {% do state.update({feature.alias: 'cast(coalesce(null_counts.' ~ feature.alias ~ ', 0) as ' ~ double ~ ')'}) %}
     {% endfor %}
-    {{ return({'fresh': fresh, 'state': state, 'staying': staying}) }}
+    {{ return({'fresh': fresh, 'state': state, 'staying': staying, 'carries': carried | length > 0, 'id_type': types.unit_id}) }}
+{% endmacro %}
+
+
+{#-
+    What a unit carries over unchanged from its last kept row, `stored`, because today's vars leave it out: the paused
+    totals, and the days on which it was first seen in their facts. Distinct values and funnel steps have no column.
+-#}
+{% macro _carried_columns(kept, due, in_use) %}
+    {% set cases, columns = {}, {} %}
+    {% for experiment in due if experiment.keep %}
+        {% for name, stored in experiment.keep.paused_columns.items() if stored in kept.kinds %}
+            {% do cases.setdefault(name, []).append('when ' ~ experiment.number ~ ' then stored.' ~ stored) %}
+        {% endfor %}
+    {% endfor %}
+    {% for name, own in cases.items() %}
+        {% do columns.update({name: 'case keeping.experiment_number ' ~ own | join(' ') ~ ' end'}) %}
+    {% endfor %}
+    {% for name in (kept.kinds if kept else []) if name.startswith('seen_') and name not in in_use %}
+        {% do columns.update({name: 'stored.' ~ name}) %}
+    {% endfor %}
+    {{ return(columns) }}
+{% endmacro %}
+
+
+{% macro _type_of_kept(name) %}
+    {{ return('bigint' if name.startswith('seen_') else dbt.type_string() if 'label' in name else tightlift.type_double()) }}
+{% endmacro %}
+
+
+{#- Writes in dbt's log what this run found and will do. A Python model has no way to. -#}
+{% macro log_plan() %}
+    {% set sql = 'select log_line from ' ~ ref('int_tightlift__schedule') ~ ' where log_line is not null' %}
+    {% for row in (run_query(sql).rows if tightlift.is_building() else []) %}
+        {% do log('tightlift: ' ~ row[0], info=true) %}
+    {% endfor %}
+    {{ return('') }}
 {% endmacro %}

@@ -21,13 +21,14 @@
 
 
 {#- The same columns for a kept unit, which a further exposure can only show in a second arm or with other values. -#}
-{% macro columns_of_kept_unit(settings) %}
-    {% set columns, differs = {}, [] %}
+{% macro columns_of_kept_unit(settings, due) %}
+    {% set columns, differs, of_exposure = {}, [], tightlift.unit_columns(settings) %}
     {% for name in tightlift.columns_of_new_unit(settings, false, false) %}
-        {% do columns.update({name: 'kept.' ~ name}) %}
+        {% set is_behind = name in of_exposure and tightlift.is_behind(due, name, 'kept') %}
+        {% do columns.update({name: 'case when ' ~ is_behind ~ ' then fresh.' ~ name ~ ' else kept.' ~ name ~ ' end' if is_behind else 'kept.' ~ name}) %}
     {% endfor %}
     {% for name in tightlift.outcome_columns(settings) %}
-        {% do differs.append('coalesce(fresh.' ~ name ~ ', 0) != coalesce(kept.' ~ name ~ ', 0)') %}
+        {% do differs.append('coalesce(fresh.' ~ name ~ ', 0) != coalesce(' ~ columns[name] ~ ', 0)') %}
     {% endfor %}
     {% do columns.update({
         'crossed_day': 'coalesce(kept.crossed_day, case when fresh.variant != kept.variant then fresh.exposed_day else fresh.crossed_day end)',

@@ -194,7 +194,8 @@
         {% do numbers.append(experiment.number) %}
     {% endfor %}
     {% set is_kept = 'units.experiment_number in (' ~ numbers | join(', ') ~ ') and events.happened_day <= coalesce(units.kept_day, -1)' %}
-    {{ return(' and not (' ~ is_kept ~ ')' if numbers else '') }}
+    {% set is_behind = tightlift.is_behind(due, feature.alias, 'units', 'events.happened_day') %}
+    {{ return(' and not (' ~ is_kept ~ (' and not ' ~ is_behind if is_behind else '') ~ ')' if numbers else '') }}
 {% endmacro %}
 
 

@@ -64,7 +64,7 @@
                 left join kept on {{ tightlift.same('fresh', 'kept', ['experiment_number', 'unit_id']) }}
                 where kept.unit_id is null or kept.rereads_units = 1
                 union all
-                select {{ tightlift.select_list(tightlift.columns_of_kept_unit(settings)) }}
+                select {{ tightlift.select_list(tightlift.columns_of_kept_unit(settings, due)) }}
                 from kept
                 left join fresh on {{ tightlift.same('fresh', 'kept', ['experiment_number', 'unit_id']) }}
                 {#- A filter that drops nothing would still lead the engine to hash the larger side of this join. #}

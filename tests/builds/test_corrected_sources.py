@@ -118,6 +118,8 @@ def test_an_error_in_a_users_sql_names_its_metric(story):
 def test_unit_ids_are_dropped_once_an_experiment_is_past_rechecking(story):
     project = story["project"]
     assert set(project.read("int_tightlift__kept_units").experiment_id) == {"long", "ended", "idle"}
+    # The sources end long before, so one such as_of may be a slip. A second, on a later day, is not.
+    assert not project.build(as_of=as_of(89), metrics=EDITED).read("int_tightlift__kept_units").empty
     tables = project.build(as_of=as_of(90), metrics=EDITED).tables(["results"])
     assert project.read("int_tightlift__kept_units").empty
     assert project.read("int_tightlift__kept_firsts").empty

@@ -101,7 +101,8 @@ def test_a_day_that_lost_rows_warns_until_a_later_run_has_counted_it(new_project
     project.load(**between(thinned, 12, first_day))
     found = project.build(as_of=as_of(12)).tables(["diagnostics"]).check("long", "source_changed")
     assert found.status == status
-    assert ("went missing from orders on 2026-03-05" in found.message) == (status == "warn")
+    assert "orders on 2026-03-05" in found.message
+    assert bool(found.holds_ship) == (status == "warn")
 
 
 def test_a_change_that_the_look_back_lacks_warns_until_its_days_are_back(new_project):
@@ -111,7 +112,7 @@ def test_a_change_that_the_look_back_lacks_warns_until_its_days_are_back(new_pro
     for day in (11, 12):
         project.load(**between(changed, day, first_day=1))
         found = project.build(as_of=as_of(day)).tables(["diagnostics"]).check("long", "source_changed", status="warn")
-        assert "orders on 2026-03-05 is in the metrics but not in their look-back" in found.message
+        assert "orders on 2026-03-05 is not in the metrics' look-back" in found.message and not found.holds_ship
 
     project.load(**between(changed, 13))
     ours = project.build(as_of=as_of(13)).tables(["results_daily", "diagnostics"])

@@ -84,7 +84,7 @@ def story(new_project):
     seen["night 13"] = night(project, 13).tables()
     seen["due after a killed run"] = due_days(project)
 
-    seen["redefined"] = night(project, 13, "--full-refresh", metrics=REDEFINED).tables()
+    seen["redefined"] = night(project, 13, metrics=REDEFINED).tables()
     seen["due in the late window"] = due_days(project, "generation = 0")
 
     tables = known_on(14)

@@ -1,4 +1,7 @@
-"""Random nights end equal to one build on the full data, or with a warning. SEEDS=20 plays more of them."""
+"""Random nights through dbt end equal to one build on the full data. SEEDS=20 plays more of them.
+
+The sources begin to expire only after the mishaps, so no warning excuses a difference. tests/history plays the other orders.
+"""
 
 import os
 from contextlib import nullcontext
@@ -24,7 +27,7 @@ from tests.harness.shop import (
 
 pytestmark = pytest.mark.long
 
-MISHAPS = ("late rows", "correction", "half load", "edited metric", "failed run", "expiry")
+MISHAPS = ("late rows", "correction", "half load", "edited metric", "failed run")
 STOPS = ("int_tightlift__units", "tightlift__moments", "int_tightlift__kept_firsts", "int_tightlift__kept_units")
 WARNINGS = ("source_changed", "expired_source")
 LAST_DAY = 20
@@ -34,8 +37,7 @@ def play(project, random):
     """Each mishap has a night, in a random order and with days skipped between. Returns the truth at the end."""
     truth, metrics, retention = whole_shop(random.integers(1000)), dict(METRICS), 99
     truth["orders"].loc[::25, "amount"] = np.nan
-    days = 2 + np.cumsum(random.integers(2, 4, len(MISHAPS)))
-    for day, mishap in zip(map(int, days), random.permutation(MISHAPS), strict=True):
+    for day, mishap in zip(range(4, 17, 2), [*random.permutation(MISHAPS), "none", "expiry"], strict=True):
         name, failing = random.choice(list(TIMES)), None
         touched = end_of(int(random.integers(max(day - retention, 0), day)))
         if mishap == "correction":
@@ -70,8 +72,8 @@ def _failing_at(model):
     return {"models": {"tightlift": {"marts": model, "intermediate": {"units": model, "kept": model}}}}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FIRST_SEED", 0)), int(os.environ.get("SEEDS", 1))))
-def test_random_nights_equal_one_build_or_warn(new_project, seed):
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FIRST_SEED", 0)), int(os.environ.get("SEEDS", 2))))
+def test_random_nights_equal_one_build(new_project, seed):
     project = new_project(SETTINGS, {"experiments": EXPERIMENTS})
     # With an even seed, the nights are dealt into batches as those of large sources are.
     with nullcontext() if seed % 2 else patch("tightlift.history.batches.ROWS_PER_STRETCH", 0):
@@ -80,11 +82,8 @@ def test_random_nights_equal_one_build_or_warn(new_project, seed):
     at_once = new_project(SETTINGS, truth | {"experiments": EXPERIMENTS}, on_duckdb=True)
     expected = at_once.build(as_of=as_of(LAST_DAY), metrics=metrics).tables(list(played))
 
-    # A warning that a correction was made is no excuse for a difference.
-    warnings = played["diagnostics"].query("check_name in @WARNINGS and status == 'warn'")
-    excused = set(warnings[~warnings.message.str.endswith("Check any decision that was made on them.")].experiment_id)
-    print(f"Warned of a difference: {excused or 'none'}", *warnings.message, sep="\n")
-    for experiment in set(EXPERIMENTS.experiment_id) - excused:
+    assert set(played["diagnostics"].query("check_name in @WARNINGS").status) == {"pass"}
+    for experiment in EXPERIMENTS.experiment_id:
         assert_same_tables(*(results_of(each, f"experiment_id == '{experiment}'") for each in (played, expected)))
         nulls = [each.rows("diagnostics", experiment, check_name="null_values") for each in (played, expected)]
         assert list(nulls[0].message) == list(nulls[1].message)

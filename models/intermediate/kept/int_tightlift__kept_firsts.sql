@@ -15,7 +15,12 @@
         ]) %}
     {% endfor %}
 {% endfor %}
-{% do ref('int_tightlift__experiments') %}
+{% set paused = [] %}
+{% for each in keeping %}
+    {% for meaning in each.keep.paused %}
+        {% do paused.append([each.id, each.keep.drop_after, meaning]) %}
+    {% endfor %}
+{% endfor %}
 {% do ref('tightlift__moments') %}
 
 with keeping as (
@@ -50,4 +55,20 @@ where firsts.on_day <= keeping.kept_day
     union all
     select * from {{ kept }}
     where {{ tightlift.still_kept(keeping) }}
+{% endif %}
+
+{% if kept and paused %}
+    -- These are of the metrics that today's vars leave out.
+    union all
+    select
+        stored.experiment_id,
+        cast(paused.drop_after as bigint) as drop_after,
+        stored.meaning,
+        stored.unit_id,
+        stored.item,
+        stored.on_day,
+        stored.happened_at
+    from {{ kept }} as stored
+    inner join ({{ tightlift.literal_rows(['experiment_id', 'drop_after', 'meaning'], paused) }}) as paused
+        on {{ tightlift.same('stored', 'paused', ['experiment_id', 'meaning']) }}
 {% endif %}

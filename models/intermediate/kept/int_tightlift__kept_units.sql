@@ -9,7 +9,6 @@
 {% set kept = tightlift.open_kept_units() %}
 {% set columns = tightlift.columns_to_keep(settings, kept, due) %}
 {% set totals = ref('int_tightlift__totals' if settings.used_facts else 'int_tightlift__units') %}
-{% do ref('int_tightlift__experiments') %}
 
 -- Totals move on only after the looks and the firsts that go with them are stored.
 {% do ref('int_tightlift__kept_firsts' if tightlift.firsts_features(settings) else 'tightlift__moments') %}
@@ -30,6 +29,12 @@ select
 from {{ totals }} as units
 inner join keeping
     on {{ tightlift.same('units', 'keeping', ['experiment_number'] + (['batch'] if settings.used_facts else [])) }}
+{% if columns.carries %}
+    left join {{ kept.relation }} as stored
+        on
+            keeping.experiment_id = stored.experiment_id
+            and cast(units.unit_id as {{ columns.id_type }}) = cast(stored.unit_id as {{ columns.id_type }})
+{% endif %}
 where units.exposed_day <= keeping.kept_day
 
 -- One more row for each experiment says what its units hold. Being in the same table, it cannot fall out of step.

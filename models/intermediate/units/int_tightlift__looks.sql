@@ -1,4 +1,5 @@
 {{ config(enabled=tightlift.settings().assignments.timestamp is not none) }}
+{{ tightlift.log_plan() }}
 
 with arrivals as (
     select distinct

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from enum import EnumType
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -26,6 +27,8 @@ def _parse(kind: Any, given: Any) -> Any:
         return None
     if kind is Feature:
         return Feature.parse(given)
+    if isinstance(kind, EnumType):
+        return kind(given)
     if kind is MetricType:
         return METRIC_TYPES[given]
     if isinstance(kind, type) and is_dataclass(kind):

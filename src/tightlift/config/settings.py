@@ -46,6 +46,7 @@ class Existing:
     kept_estimates: str | None = None
     kept_units: str | None = None
     kept_census: str | None = None
+    schedule: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,13 @@ class Probe:
 
     key: str
     sql: str
+
+
+@dataclass(frozen=True)
+class Seed:
+    path: str
+    delimiter: str
+    number_columns: tuple[str, ...]  # dbt's reader took these for numbers, as the seed gives them no type.
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,7 @@ class ThisRun:
     probes: tuple[Probe, ...] = ()
     experiments_sql: str = ""  # These two queries give the tables that people type, as text.
     history_sql: str = ""
+    experiments_seed: Seed | None = None
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+FOREVER = "forever"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
@@ -15,6 +17,7 @@ class Source:
     timestamp: str | None
     where: str | None
     timezone: str | None = None  # Its timestamps that have no zone are in this one, or else in UTC.
+    retention_days: int | str | None = None  # It keeps this many days of rows, or keeps them FOREVER.
 
     @property
     def clock(self) -> str:

@@ -3,11 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from tightlift.config.experiments import Experiment
 from tightlift.config.settings import Settings, covers
 from tightlift.history.definitions import digest, experiment_digest
 from tightlift.history.ledger import KeptState, Ledger
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What the sources and the clock say of the date, since tightlift__as_of may be mistyped."""
+
+    reached: int  # The sources have had rows up to this day. Looks settle by it.
+    latest: int  # The sources are at least this new. A day's age is counted from it.
+    confirmed: int  # This day has surely come. Unit rows are erased by it.
+
+    @classmethod
+    def of(cls, as_of: int, real_today: int, days: Collection[int], ledgers: Collection[Ledger]) -> Calendar:
+        """`days` are those on which some source has rows."""
+        reached = max([0, *(min(day, as_of) for day in days if day <= as_of + 1), *(own.reached for own in ledgers)])
+        # Two runs in a row that have each passed a day are no slip of one night.
+        last_as_of = max((ledger.last_as_of for ledger in ledgers), default=0)
+        confirmed = as_of if 0 <= real_today - as_of <= 1 else max(reached, last_as_of if last_as_of < as_of else 0)
+        latest = max(as_of, reached, min(max(days, default=0), real_today - 1))
+        return cls(reached, latest, min(confirmed, as_of, real_today))
 
 
 def is_rebuilt(settings: Settings, experiment: Experiment) -> bool:

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from tightlift.catalogue.layout import ALL
+from tightlift.config.settings import Settings
+from tightlift.history.census import ASSIGNMENTS, EXPOSURES
 from tightlift.history.look import Block
 from tightlift.history.reading import Reading
 from tightlift.history.records import StoredLook
@@ -53,6 +55,22 @@ def with_rows_compared(stored: Mapping[int, StoredLook], has_repeats: bool) -> d
         else replace(look, record=replace(look.record, reading=Reading(compares_rows=True)))
         for day, look in stored.items()
     }
+
+
+def first_day_held(settings: Settings, stored: Mapping[int, StoredLook], source: str) -> int | None:
+    """Looks with no ledger record only the first day that each source held, under its model's name."""
+    if (first_look := min((day for day, look in stored.items() if look.rows), default=None)) is None:
+        return None
+    record = stored[first_look].record
+    # On another clock the same first rows may fall a day later.
+    shift = record.reading.clock != settings.clock
+    if source in (EXPOSURES, ASSIGNMENTS):
+        return first_look + shift
+    clock, known = settings.facts[source].clock, (*settings.assignment_tables, *settings.facts.values())
+    clocks = [clock] if clock in record.sources else record.sources.keys() - {table.clock for table in known}
+    # A look that came before a source's first row records the day after its own.
+    held = ((look.record.sources.get(name, day + 1), day) for name in clocks for day, look in stored.items())
+    return min((first + shift for first, day in held if first <= day), default=None)
 
 
 def entered_blocks(sizes: Mapping[int, Sizes], look: int) -> Iterator[Block]:

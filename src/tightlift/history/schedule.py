@@ -9,9 +9,10 @@ from functools import cached_property
 from tightlift.config.experiments import Experiment
 from tightlift.config.settings import Settings
 from tightlift.history import checking
-from tightlift.history.accounting import Account
 from tightlift.history.available import NEVER, Available
 from tightlift.history.census import ASSIGNMENTS, EXPOSURES, UNDATED, Days
+from tightlift.history.comparing import Comparison
+from tightlift.history.days import GONE, DayState
 from tightlift.history.definitions import digest, experiment_digest, metric_digests, project_digest
 from tightlift.history.generations import Holdings, holdings
 from tightlift.history.ledger import KeptState, Ledger, Meaning
@@ -20,7 +21,7 @@ from tightlift.history.needs import needed_features, needed_metrics, with_compan
 from tightlift.history.reading import Reading, Shortfall, shortfall
 from tightlift.history.records import Record, StoredLook
 from tightlift.history.states import Reason, Situation, reason_for
-from tightlift.history.totals import Total, totals_of
+from tightlift.history.totals import UNITS, Total, totals_of
 
 ONLY_LOOK = 0  # Where there is no daily history, the one look has this number and is replaced on every run.
 
@@ -48,6 +49,8 @@ class Definitions:
         self.of_metrics = metric_digests(settings)
         self.meanings = {name: metric_meaning(settings, metric) for name, metric in settings.metrics.items()}
         self.totals = list(totals_of(settings, daily_facts))
+        self.companions = tuple(name for name, metric in settings.metrics.items() if metric.is_companion)
+        self.sources = tuple(sorted({EXPOSURES, *(source for total in self.totals for source in total.sources)}))
 
     def record(self, experiment: Experiment, metrics: Collection[str], reading: Reading) -> Record:
         definition = experiment_digest(self.settings, self.of_project, experiment)
@@ -78,52 +81,61 @@ class Scheduler:
         reading: Reading,
         past: Past,
         census: Mapping[str, Days] | None,
+        calendar: checking.Calendar,
     ) -> None:
         settings = self.settings = definitions.settings
         self.definitions, self.experiment, self.reading, self.census = definitions, experiment, reading, census
-        self.is_rebuilt = checking.is_rebuilt(settings, experiment)
-        self.stored = {day: look for day, look in past.stored.items() if day != ONLY_LOOK and experiment.holds(day)}
+        self.calendar, self.is_rebuilt = calendar, checking.is_rebuilt(settings, experiment)
+        # Looks outside the experiment's dates are not published, but they stay stored in case those move again.
+        self.all_stored = {day: look for day, look in past.stored.items() if day != ONLY_LOOK}
+        self.stored = {day: look for day, look in self.all_stored.items() if experiment.holds(day)}
         self.past = Past({}) if self.is_rebuilt else past
         self.needed = needed_metrics(settings, experiment)
         self.record = definitions.record(experiment, self.needed, reading)
-        companions = tuple(name for name, metric in settings.metrics.items() if metric.is_companion)
-        self.meaning = Meaning(frame_meaning(settings, experiment), definitions.meanings, companions)
+        frame = frame_meaning(settings, experiment)
+        self.meaning = Meaning(frame, definitions.meanings, definitions.companions, definitions.sources)
         self.meanings = {**(past.ledger.meanings if past.ledger else {}), self.record.definition: self.meaning}
+        # Setting or removing an end date changes which days have looks, and not what any look holds.
+        self._other_frame = frame_meaning(settings, replace(experiment, closes_at=None if experiment.closes_at else 1))
         self.ignored_from: int | None = None
-        self._holdings: dict[tuple[str, ...], Holdings] = {}
+        self._holdings: dict[tuple[tuple[str, ...], ...], Holdings] = {}
 
     @cached_property
     def exposure_days(self) -> list[int]:
         """The days that have exposures, or that had them before they expired."""
         assert self.census is not None
-        gone = self.account.changes[EXPOSURES].gone
-        unchecked = (day for day in self.account.was[EXPOSURES] if day not in self.account.checked)
-        return sorted(day for day in {*self.census[EXPOSURES], *gone, *unchecked} if self.experiment.holds(day))
+        records, checked = self.comparison.days[EXPOSURES], self.comparison.checked
+        had = (day for day, own in records.items() if own.count.rows and (own.state in GONE or day not in checked))
+        return sorted(filter(self.experiment.holds, {*self.census[EXPOSURES], *had}))
 
     @cached_property
-    def account(self) -> Account:
-        assert self.census is not None and self.experiment.check_from is not None
-        ledger, stored = self.past.ledger, {} if self.is_rebuilt else self.stored
-        had = [*(ledger.days.get(EXPOSURES, ()) if ledger else ()), *(day for day in stored if stored[day].rows)]
-        first_day = min(filter(self.experiment.holds, [*self.census[EXPOSURES], *had]), default=self.settings.today)
-        last_day = checking.last_day_of(self.settings, self.experiment, [*self.census[EXPOSURES], *had])
-        checked = range(self.experiment.check_from, min(last_day, self.settings.today) + 1)
-        return Account(self.settings, self.census, ledger, stored, first_day, checked)
-
-    @cached_property
-    def units_frame(self) -> str:
-        return digest(assignments_meaning(self.settings), self.experiment.opens_at)
+    def comparison(self) -> Comparison:
+        assert self.census is not None
+        stored = {} if self.is_rebuilt else self.stored
+        return Comparison(self.settings, self.experiment, self.census, self.past.ledger, stored, self.calendar)
 
     def kept_frame(self, day: int) -> str:
         reading = self.reading.up_to(day)
-        return digest(self.units_frame, reading.enrols_until, reading.closes_at)
+        units = digest(assignments_meaning(self.settings), self.experiment.opens_at)
+        return digest(units, reading.enrols_until, reading.closes_at)
 
     @cached_property
     def available(self) -> Available:
-        kept, account = self.past.kept, self.account
+        kept, comparison = self.past.kept, self.comparison
         kept = kept if kept and kept.frame == self.kept_frame(kept.day) else None
-        is_partly_checked = kept is not None and account.checked.start > account.first_day
-        return Available(account.first_day, account.changes, kept, is_partly_checked)
+        is_partly_checked = kept is not None and comparison.checked.start > comparison.first_day
+        checked = {source: comparison.days_of(source) for source in comparison.days}
+        days = {
+            name: {day: own for day, own in comparison.days[name].items() if day in checked[name]} for name in checked
+        }
+        return Available(comparison.first_day, days, kept, is_partly_checked)
+
+    @cached_property
+    def last_settled(self) -> int:
+        """A day that has just lost rows may be half loaded, so it waits for a later run before it is kept."""
+        kept_day = self.available.kept_day(UNITS)
+        thinned = (day - 1 for day in self.comparison.thinned if day > kept_day > -NEVER)
+        return min([self.calendar.reached - self.settings.late_days, *thinned])
 
     def totals_for(self, metrics: Collection[str], with_covariates: bool = False) -> list[Total]:
         features = needed_features(self.settings, self.experiment, metrics)
@@ -144,6 +156,10 @@ class Scheduler:
         has_lost_units = not self.available.has_units(NEVER)
         for day in sorted(days | self.stored.keys()):
             has_buckets = day == max(days, default=None) and checking.is_audited(self.settings, self.experiment)
+            # These looks were made for an end date that is gone, or for an as_of that was far ahead.
+            is_ahead = day > max(self.settings.today, self.calendar.reached)
+            if day not in days and (is_ahead or self._frame_of(day) == self._other_frame):
+                continue
             # With their first exposures gone, returning units look new, and must not revive an idle experiment.
             if has_lost_units and day not in self.stored and last_live != day - 1:
                 self.ignored_from = self.ignored_from or (day if day in self.exposure_days else None)
@@ -161,7 +177,7 @@ class Scheduler:
         wanted = replace(
             self.record,
             sources=self._first_days(day),
-            settled=day <= self.settings.today - self.settings.late_days,
+            settled=day <= self.last_settled,
             has_buckets=has_buckets,
             reading=self.reading.up_to(day),
         )
@@ -170,7 +186,8 @@ class Scheduler:
             return Scheduled(day, day, Reason.MISSING, self._with_gaps(wanted, day))
 
         was, held = self.stored[day].record, self._held(day)
-        meaning = self.meanings.get(was.definition)
+        frames = (self.meaning.frame, self._other_frame) if self.stored[day].rows else (self.meaning.frame,)
+        is_stale = self.is_stale(day)
         lacking = held.lacking if self.stored[day].rows else ()
         addable = [
             name for name in lacking if self._is_exact(with_companions(self.settings, self.experiment, [name]), day)
@@ -180,14 +197,15 @@ class Scheduler:
                 age,
                 is_stored=True,
                 is_rebuilt=self.is_rebuilt,
-                is_redefined=meaning is None or meaning.frame != self.meaning.frame,
+                is_refreshed=self.settings.this_run.is_full_refresh,
+                is_redefined=self._frame_of(day) not in frames,
                 is_read_otherwise=was.reading != wanted.reading,
                 was_settled=was.settled,
-                source_changed=self.is_stale(day),
+                source_changed=is_stale,
                 aa_tests_moved=was.has_buckets != has_buckets,
                 lacks_metrics=bool(addable) or not set(lacking) <= set(self.meaning.companions),
-                can_be_redone=self._is_exact(set(self.needed) - set(lacking), day) and self._has_covariates(day),
-                can_be_extended=bool(addable) and not self.is_stale(day),
+                can_be_redone=self._can_be_redone(day, lacking),
+                can_be_extended=bool(addable) and not is_stale,
             )
         )
         if reason is None or reason.state != "due":
@@ -204,42 +222,63 @@ class Scheduler:
             day, day, reason, replace(wanted, metrics=metrics, has_buckets=was.has_buckets), generation, held
         )
 
-    def is_stale(self, day: int) -> bool:
-        """Whether a stored look may differ from what the sources hold now."""
-        ledger, changes = self.past.ledger, self.account.changes.values()
+    def _frame_of(self, day: int) -> str | None:
+        meaning = self.meanings.get(self.stored[day].record.definition)
+        return meaning.frame if meaning else None
+
+    def _sources_of(self, day: int) -> set[str]:
+        meanings = (self.meanings.get(record.definition) for record in self.all_stored[day].records.values())
+        return {source for own in meanings for source in (own and own.sources) or self.definitions.sources}
+
+    def is_stale(self, day: int, changes: Mapping[str, Collection[int]] | None = None) -> bool:
+        """Whether a stored look lacks a change in its sources. `changes` are the days to heed, by source."""
+        ledger, look, available = self.past.ledger, self.all_stored[day], self.available
         if ledger is None:
-            return self.settings.this_run.is_full_refresh
-        # A fact with no timestamp has no past, so a change to it reaches only the latest look.
-        is_latest = day == max(each for each in self.stored if self.stored[each].rows or each == day)
-        if is_latest and any(UNDATED in each.changed for each in changes):
-            return True
+            return False
         # A run that stopped after storing a look left no word of what it was made from.
-        is_unaccounted = self.past.checksums.get(day) != self.stored[day].checksum
-        return day >= self.available.first_change or day in ledger.stale_looks or is_unaccounted
+        if day in ledger.stale_looks or self.past.checksums.get(day) != look.checksum:
+            return True
+        changes = self.comparison.changed if changes is None else changes
+        changed = {own for source in self._sources_of(day) for own in changes.get(source, ()) if own <= day}
+        # A fact with no timestamp has no past, so a change to it reaches only the latest look.
+        if UNDATED in changed and not any(later > day and own.rows for later, own in self.stored.items()):
+            return True
+        # A look-back that cannot be read again stays as it was.
+        first_day = available.first_day if self._has_short_look_back else UNDATED + 1
+        return any(own >= first_day for own in changed) or day >= self._mended_from
+
+    @cached_property
+    def _has_short_look_back(self) -> bool:
+        changed = self.comparison.changed
+        reading = [total for total in self.definitions.totals if changed.keys() & set(total.sources)]
+        return not all(self.available.is_readable(total) for total in reading if total.span == "before")
+
+    @cached_property
+    def _mended_from(self) -> int:
+        """The first day of an earlier change, or gap, that some kept total lacks and can now read."""
+        totals = filter(self.available.is_readable, [UNITS, *self.definitions.totals])
+        return min((self.available.outdated_from(total, with_todays=False) or NEVER for total in totals), default=NEVER)
+
+    def _can_be_redone(self, day: int, lacking: Collection[str]) -> bool:
+        if not self._is_exact(set(self.needed) - set(lacking), day):
+            return False
+        # An open look does without an expired look-back. A settled one is worth more as it is.
+        is_open = not self.stored[day].record.settled or day >= self.settings.today - self.settings.late_days
+        if is_open or day >= self.available.kept_day(UNITS) > -NEVER:
+            return True
+        # It would also lose any metric that today's vars leave out, whose source may have expired.
+        left_out = self._sources_of(day) - set(self.definitions.sources)
+        if any(own.state in GONE for source in left_out for own in self.comparison.was.get(source, {}).values()):
+            return False
+        return all(self.available.is_exact(total, day) for total in self.totals_for((), with_covariates=True))
 
     def _is_exact(self, metrics: Collection[str], day: int) -> bool:
         totals = self.totals_for(metrics)
         return self.available.has_units(day) and all(self.available.is_exact(each, day) for each in totals)
 
-    def _has_covariates(self, day: int) -> bool:
-        """An open look does without an expired look-back. A settled one is worth more as it is."""
-        kept, record = self.available.kept, self.stored[day].record
-        if (kept and day >= kept.day) or not record.settled or day >= self.settings.today - self.settings.late_days:
-            return True
-        return all(self.available.is_exact(each, day) for each in self.totals_for((), with_covariates=True))
-
     def _with_gaps(self, record: Record, day: int) -> Record:
         """The record, naming the metrics that this look must compute with some of their rows gone."""
-        kept = self.available.kept
-
-        def is_whole(total: Total) -> bool:
-            began_late = kept is not None and total.meaning in kept.incomplete
-            is_mended = self.available.is_readable(total.sources, total.span) and self.available.is_readable(
-                [EXPOSURES], "column"
-            )
-            return self.available.is_exact(total, day) and (is_mended or not began_late)
-
-        gaps = {each.feature for each in self.definitions.totals if not is_whole(each)}
+        gaps = {total.feature for total in self.definitions.totals if not self.available.is_whole(total, day)}
         if not gaps and self.available.has_units(day):
             return record
         metrics, has_units = self.settings.metrics, self.available.has_units(day)
@@ -254,7 +293,7 @@ class Scheduler:
 
     def _held(self, day: int) -> Holdings:
         look = self.stored[day]
-        key = tuple(digest(each.definition, sorted(each.metrics)) for each in look.records.values())
+        key = tuple((record.definition, *record.metrics) for record in look.records.values())
         if key not in self._holdings:
             digests = self.definitions.of_metrics
             self._holdings[key] = holdings(self.settings, self.needed, look, self.meaning, self.meanings, digests)
@@ -262,17 +301,14 @@ class Scheduler:
 
     @cached_property
     def _first_rows(self) -> dict[str, int]:
-        assert self.census is not None
         tables = {ASSIGNMENTS: self.settings.assignments, **self.settings.facts}
         return {
-            tables[source].clock: min(
-                [NEVER, *self.account.was[source], *(day for day in now if day in self.account.checked)]
-            )
-            for source, now in self.census.items()
-            if source in tables and self.account.days_of(source) == self.account.checked
+            tables[source].clock: min([NEVER, *(day for day, own in records.items() if own.state != DayState.ABSENT)])
+            for source, records in self.comparison.days.items()
+            if source in tables and self.comparison.days_of(source) == self.comparison.checked
         }
 
     def _first_days(self, day: int) -> dict[str, int]:
         """With these a look can tell expiry even if the ledger is lost."""
-        earliest = min(day, self.account.first_day)
+        earliest = min(day, self.comparison.first_day)
         return {clock: min(max(first, earliest), day + 1) for clock, first in self._first_rows.items()}

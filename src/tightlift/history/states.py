@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
 
-# A frozen look would be due, but source rows that it was made from are gone, so it is kept as it is.
+# A frozen look is out of date, but source rows that it was made from are gone, so it is kept as it is.
 State = Literal["due", "stored", "frozen"]
 
 
@@ -20,8 +20,9 @@ class Reason(Enum):
     UNSETTLED = "due", "it was last computed while late data could still come"
     SOURCE_CHANGED = "due", "a source has changed on or before its day"
     AA_TESTS = "due", "the look that A/A tests use has changed"
+    FULL_REFRESH = "due", "--full-refresh asks for it"
     NEW_METRIC = "due", "a metric was added or edited, and is stored beside the others"
-    EXPIRED = "frozen", "it would be due, but source rows that it needs are gone"
+    EXPIRED = "frozen", "it is out of date, but source rows that it needs are gone"
     FUTURE = "stored", "it is later than tightlift__as_of"
     FINAL = "stored", "nothing that it depends on has changed"
     UNCHECKED = "stored", "its experiment is past tightlift__recheck_days"
@@ -43,6 +44,7 @@ class Situation:
     late_days: int
     is_stored: bool = True
     is_rebuilt: bool = False
+    is_refreshed: bool = False
     is_redefined: bool = False
     is_read_otherwise: bool = False
     was_settled: bool = True
@@ -62,17 +64,18 @@ def reason_for(look: Situation) -> Reason | None:
         return None if is_outdated and look.can_be_redone else Reason.FUTURE
     if look.is_rebuilt:
         return Reason.REBUILD
-    to_redo = {
+    needs = {
         Reason.REDEFINED: look.is_redefined,
         Reason.READ_OTHERWISE: look.is_read_otherwise,
         Reason.LATE_WINDOW: look.days_old <= look.late_days,
         Reason.UNSETTLED: not look.was_settled,
         Reason.SOURCE_CHANGED: look.source_changed,
         Reason.AA_TESTS: look.aa_tests_moved,
+        Reason.FULL_REFRESH: look.is_refreshed,
     }
-    reason = next((each for each, applies in to_redo.items() if applies), None)
-    if reason and look.can_be_redone:
-        return reason
-    if look.lacks_metrics and look.can_be_extended and not (look.is_redefined or look.is_read_otherwise):
+    if look.can_be_redone and any(needs.values()):
+        return next(reason for reason, applies in needs.items() if applies)
+    is_outdated = look.is_redefined or look.is_read_otherwise
+    if look.lacks_metrics and look.can_be_extended and not is_outdated:
         return Reason.NEW_METRIC
-    return Reason.EXPIRED if reason or look.lacks_metrics else Reason.FINAL
+    return Reason.EXPIRED if is_outdated or look.source_changed or look.lacks_metrics else Reason.FINAL

@@ -31,6 +31,10 @@ class Total:
         return any(map(is_of_links, self.sources))
 
 
+# Who is in which arm is kept like any total.
+UNITS = Total("units", "", "column", (EXPOSURES,))
+
+
 def totals_of(settings: Settings, daily_facts: Collection[str]) -> Iterator[Total]:
     for number, name in enumerate(settings.labels, 1):
         yield Total(digest("label", name), f"label{number}", "column", (EXPOSURES,), name=name)

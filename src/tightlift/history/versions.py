@@ -8,7 +8,7 @@ from typing import Any
 
 from tightlift.errors import TightliftError
 
-RECORD_VERSION = 2  # Raise this when a record gains something that an older release must not ignore.
+RECORD_VERSION = 3  # Raise this when a record gains something that an older release must not ignore.
 UNVERSIONED = 2  # Releases before 0.2.0 wrote no version.
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tightlift.history.available import Available
+from tightlift.history.available import NEVER, Available
 from tightlift.history.batches import Batch
-from tightlift.history.census import EXPOSURES
-from tightlift.history.totals import Total
+from tightlift.history.totals import UNITS, Total
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Keep:
     slot: int  # This is its place in that batch, from 0.
     drop_after: int
     state: str
+    paused_columns: Mapping[str, str]  # Each is copied from a column of the last kept units.
+    paused: tuple[str, ...]  # These are the meanings of the totals that are carried over as they were.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,7 @@ class Work:
     rereads_units: bool = True
     is_settled: bool = False  # No kept unit needs an event from before the kept day.
     kept_columns: Mapping[str, str] = field(default_factory=dict)  # These give the kept column for each of today's.
+    behind: Mapping[str, int] = field(default_factory=dict)  # These of them were kept only up to an earlier day.
     meanings: Mapping[str, str] = field(default_factory=dict)  # These are by today's column.
     keep: Keep | None = None
 
@@ -46,28 +48,25 @@ class Choice:
     continued: tuple[Total, ...]  # These go on from the kept totals, and the others are read from their first day.
 
 
-def choose(available: Available, totals: Sequence[Total], needed_early: Collection[Total], distrusts: bool) -> Choice:
+def choose(available: Available, totals: Sequence[Total], first_due: Mapping[Total, int], distrusts: bool) -> Choice:
     """Kept totals are used unless they are out of date, or a look before them is due, and the source is whole."""
     if available.kept is None:
         return Choice(True, ())
-
-    def is_readable(total: Total) -> bool:
-        return available.is_readable(total.sources, total.span)
-
+    columns = [total for total in totals if total.span == "column"]
     # A unit whose exposure was corrected needs all its events again.
-    units_changed = distrusts or available.has_settled_change([EXPOSURES], "column")
+    units_changed = distrusts or any(map(available.outdated_from, [UNITS, *columns]))
     if units_changed:
-        rereads_units = all(is_readable(each) for each in totals if each.span == "during")
+        rereads_units = all(available.is_readable(total) for total in totals if total.span == "during")
     else:
-        rereads_units = any(each.span == "column" and not available.is_kept(each) for each in totals)
-    rereads_units &= available.is_readable([EXPOSURES], "column")
+        rereads_units = any(available.kept_day(total) < available.kept.day for total in columns)
+    rereads_units &= available.is_readable(UNITS)
 
     def is_continued(total: Total) -> bool:
         if total.span == "column" or not available.is_kept(total):
             return available.is_kept(total) and not rereads_units
-        is_outdated = distrusts or available.has_settled_change(total.sources, total.span)
         # A corrected exposure may also hand an account to another unit.
-        is_outdated |= total.is_linked and units_changed
-        return not (is_readable(total) and (is_outdated or (total.span == "during" and total in needed_early)))
+        is_outdated = distrusts or available.outdated_from(total) or (total.is_linked and units_changed)
+        is_ahead = total.span == "during" and first_due.get(total, NEVER) < available.kept_day(total)
+        return not (available.is_readable(total) and (is_outdated or is_ahead))
 
     return Choice(rereads_units, tuple(filter(is_continued, totals)))

@@ -81,6 +81,11 @@ class Census:
                 by_day.update({day: count.rows for day, count in counts.days.items() if day != UNDATED})
         return by_day.total() / max(len(by_day), 1)
 
+    @property
+    def days(self) -> set[int]:
+        """The days on which any source has rows."""
+        return {day for counts in self._counts.values() for day in counts.days}
+
     def of_fact(self, source: str) -> Counts:
         return self._counts[source, ""]
 

@@ -13,7 +13,7 @@ from tightlift.catalogue.layout import RECENT
 from tightlift.config.experiments import Experiment
 from tightlift.config.parsing import parse
 from tightlift.config.settings import Settings
-from tightlift.history import checking
+from tightlift.history import checking, format_2
 from tightlift.history.census import EXPOSURES
 from tightlift.history.definitions import project_digest
 from tightlift.history.generations import Holdings
@@ -49,6 +49,11 @@ class Published:
         """The metrics that were computed after some of their rows were gone."""
         renames = self.holdings.renames.get(0, {})
         return {renames.get(name, name) for name in self.stored.record.incomplete} - set(self.holdings.lacking)
+
+
+def _stored_ledger(text: str) -> Ledger:
+    given = from_json(text, "int_tightlift__kept_census")
+    return parse(Ledger, format_2.migrated(given) if given["version"] == 2 else given)
 
 
 class Project:
@@ -134,7 +139,7 @@ class Project:
             if any(look.rows for look in past.stored.values())
             else []
         )
-        had = past.ledger.days.get(EXPOSURES, {}) if past.ledger else first_looks
+        had = past.ledger.rows_by_day(EXPOSURES) if past.ledger else first_looks
         days = [*filter(experiment.holds, [*self.usable_days(experiment), *had]), *filter(None, met_from)]
         checked_as = checking.checked_as(settings, self._project_digests[experiment.table], experiment)
         return checking.check_from(settings, experiment, checked_as, days, past.ledger, past.kept)
@@ -162,10 +167,19 @@ class Project:
                 if text is None:
                     checksums[key][look] = checksum
                 else:
-                    ledgers[key] = parse(Ledger, from_json(text, "int_tightlift__kept_census"))
+                    ledgers[key] = _stored_ledger(text)
         if existing.kept_units:
-            rows = query(f"select experiment_id, kept_state from {existing.kept_units} where kept_state is not null")
-            kept = {key: parse(KeptState, from_json(text, "int_tightlift__kept_units")) for key, text in rows}
+            sql = f"select experiment_id, kept_state, run_id from {existing.kept_units} where kept_state is not null"
+            for key, text, run_id in query(sql):
+                kept[key] = parse(KeptState, from_json(text, "int_tightlift__kept_units"))
+                # A run that was stopped after keeping its units has left its ledger only in its schedule.
+                if existing.schedule and (key not in ledgers or ledgers[key].kept_token != kept[key].token):
+                    of_run = f"experiment_id = {self.warehouse.text(key)} and run_id = {self.warehouse.text(run_id)}"
+                    for (left,) in query(
+                        f"select ledger from {existing.schedule} where ledger is not null and {of_run}"
+                    ):
+                        ledgers[key] = _stored_ledger(left)
+                        checksums[key] = {day: look.checksum for day, look in stored.get(key, {}).items()}
         return {key: Past(looks, ledgers.get(key), checksums[key], kept.get(key)) for key, looks in stored.items()}
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, replace
 
 from tightlift.catalogue.layout import RECENT
@@ -10,14 +11,14 @@ from tightlift.config.labels import respellings
 from tightlift.history import checking, format_1
 from tightlift.history.available import NEVER
 from tightlift.history.batches import Batching, runs
-from tightlift.history.census import UNDATED
+from tightlift.history.census import ASSIGNMENTS, UNDATED, DayCount
 from tightlift.history.ledger import Ledger
-from tightlift.history.outcome import work_and_ledger
+from tightlift.history.outcome import Outcome
 from tightlift.history.reading import Reading
 from tightlift.history.schedule import Definitions, Past, Scheduled, Scheduler
 from tightlift.history.work import Work
 from tightlift.project.inputs import Project
-from tightlift.project.logging_habits import is_rolled_up, reading_of
+from tightlift.project.logging_habits import FIRST_CREDIBLE_DAY, is_rolled_up, reading_of
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,14 @@ class Planner:
         tables = {experiment.table for experiment in project.experiments.values()}
         self.definitions = {table: Definitions(self.settings.for_table(table), self.daily_facts) for table in tables}
         self.batching = Batching(self.settings.today, self.settings.looks_per_batch, project.census.rows_per_day)
+        exposures = [row for rows in project.exposure_days.values() for row in rows]
+        self._exposure_days = {(row.table_number, row.exposed_day or 0) for row in exposures}
+        self.calendar = checking.Calendar.of(
+            self.settings.today,
+            self.settings.clock.day_of(time.time_ns() // 1000),
+            project.census.days | {day for _, day in self._exposure_days},
+            [past.ledger for past in project.past.values() if past.ledger],
+        )
 
     def plan(self, experiment: Experiment) -> Plan:
         plan = self._plan(experiment)
@@ -52,7 +61,8 @@ class Planner:
         rollout = known and known.rollout
         # A run for an earlier day cannot see the rollout, and must not forget it.
         rollout = rollout if rollout and rollout.day > self.settings.today else experiment.rollout
-        ledger = replace(plan.ledger, planned_end=self.project.planned_end(experiment), rollout=rollout)
+        planned_end = self.project.planned_end(experiment)
+        ledger = replace(plan.ledger, planned_end=planned_end, rollout=rollout, last_as_of=self.settings.today)
         return replace(plan, ledger=ledger)
 
     def _plan(self, experiment: Experiment) -> Plan:
@@ -67,16 +77,23 @@ class Planner:
             reading = _with_what_expired(reading, past.ledger, experiment)
         past = self._with_rows_compared(past, experiment) if reading.compares_rows else past
         if experiment.check_from is None:
-            return Plan(Scheduler(definitions, experiment, reading, past, None).looks, reading, 0, ledger=past.ledger)
+            looks = Scheduler(definitions, experiment, reading, past, None, self.calendar).looks
+            return Plan(looks, reading, 0, ledger=past.ledger)
         census = project.census.of(settings, project.key_of(experiment), experiment.table)
-        scheduler = Scheduler(definitions, experiment, reading, past, census)
-        return Plan(scheduler.looks, reading, scheduler.account.first_day, *work_and_ledger(scheduler, self.batching))
+        # Exposures from before the days that were counted show that those are not the table's oldest.
+        days = (day for table, day in self._exposure_days if table == (experiment.table or 0))
+        older = {day: DayCount(1) for day in days if FIRST_CREDIBLE_DAY <= day < experiment.check_from}
+        census[ASSIGNMENTS] = {**older, **census[ASSIGNMENTS]}
+        scheduler = Scheduler(definitions, experiment, reading, past, census, self.calendar)
+        work, ledger = Outcome(scheduler).work_and_ledger(self.batching)
+        return Plan(scheduler.looks, reading, scheduler.comparison.first_day, work, ledger)
 
     def null_days(self, plan: Plan) -> dict[str, list[tuple[int, int]]]:
         """For each fact that has NULL values, spans of days that hold them all. The ledger knows the unchecked days."""
         found = {}
         for name in self.settings.used_facts:
-            recorded = plan.ledger.days.get(name, {}) if plan.ledger else {}
+            source = plan.ledger.sources.get(name) if plan.ledger else None
+            recorded = {day: record.count for day, record in source.days.items()} if source else {}
             counts = {**recorded, **self.project.census.of_fact(name).days}
             with_nulls = (day for day, count in counts.items() if count.has_nulls)
             # A daily total may be of the day before or after the one on which the census counted it.

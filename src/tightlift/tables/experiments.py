@@ -20,6 +20,7 @@ from tightlift.config.times import as_typed
 from tightlift.project.inputs import Project
 from tightlift.project.logging_habits import last_stray_day
 from tightlift.project.rollouts import find_rollout
+from tightlift.project.seed_signs import with_percent_signs
 from tightlift.project.set_up import check_set_up
 from tightlift.warehouse import Row, Schema
 
@@ -65,7 +66,8 @@ def _experiments(project: Project) -> Iterator[Experiment]:
             spellings[key] = experiment_id
 
     listed: dict[str, list[TypedRow]] = defaultdict(list)
-    for row in project.read_typed(settings.this_run.experiments_sql, EXPERIMENT_COLUMNS):
+    typed = project.read_typed(settings.this_run.experiments_sql, EXPERIMENT_COLUMNS)
+    for row in with_percent_signs(typed, settings.this_run.experiments_seed):
         cells = {column: unicodedata.normalize("NFC", cell or "").strip() or None for column, cell in row.items()}
         if any(cells.values()):
             typed_id = as_typed(cells["experiment_id"] or NO_ID)

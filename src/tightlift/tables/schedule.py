@@ -15,7 +15,8 @@ from tightlift.history.needs import skipped
 from tightlift.history.parts import Parts
 from tightlift.history.versions import to_json
 from tightlift.project.inputs import Project
-from tightlift.project.planner import Planner
+from tightlift.project.log_line import log_line
+from tightlift.project.planner import Plan, Planner
 from tightlift.warehouse import Row, Schema
 
 SCHEMA: Schema = {
@@ -46,6 +47,9 @@ SCHEMA: Schema = {
     # These are of the whole experiment, and only its last look has them.
     "work": "text",
     "ledger": "text",
+    # These are of the whole run, and only the first row has them.
+    "confirmed_day": "bigint",  # Unit rows that were to be kept only until an earlier day are erased.
+    "log_line": "text",
 }
 NEVER = 2**62  # This is further from 1970, in microseconds, than any timestamp.
 
@@ -56,18 +60,17 @@ def schedule(project: Project) -> Any:
 
 def _rows(project: Project) -> Iterator[Row]:
     planner, parts = Planner(project), Parts(project.settings)
-    for number, experiment in enumerate(project.experiments.values()):
-        if not experiment.past_limit:
-            of_experiment = {
-                "experiment_id": experiment.id,
-                "experiment_number": number,
-                "run_id": project.settings.this_run.id,
-            }
-            yield from ({**row, **of_experiment} for row in _looks(planner, experiment, parts))
+    plans = {key: planner.plan(own) for key, own in project.experiments.items() if not own.past_limit}
+    of_run: Row = {"confirmed_day": planner.calendar.confirmed, "log_line": log_line(project, plans)}
+    for number, (key, experiment) in enumerate(project.experiments.items()):
+        of_experiment = {"experiment_id": key, "experiment_number": number, "run_id": project.settings.this_run.id}
+        for row in _looks(planner, experiment, plans[key], parts) if key in plans else ():
+            yield {**row, **of_experiment, **of_run}
+            of_run = {}
 
 
-def _looks(planner: Planner, experiment: Experiment, parts: Parts) -> Iterator[Row]:
-    project, plan = planner.project, planner.plan(experiment)
+def _looks(planner: Planner, experiment: Experiment, plan: Plan, parts: Parts) -> Iterator[Row]:
+    project = planner.project
     settings, work = project.settings_of(experiment), plan.work
     closes_at = (settings.dated and experiment.closes_at) or NEVER
     arms = max((row.arms for row in project.exposures_of(experiment)), default=1)
