@@ -52,7 +52,8 @@
     {% elif typed == 'forever' %} {{ return(typed) }}
     {% elif not modules.re.fullmatch('[1-9][0-9]*([.]0+)?', typed) %}
         {% do tightlift._refuse(name, "must be a whole number of days, or forever, not '" ~ table.retention_days ~ "'.") %}
-    {% elif table.timestamp is none %} {% do tightlift._refuse(name, 'needs a timestamp, to say how old each row is.') %}
+    {% elif table.timestamp is none %}
+        {% do tightlift._refuse(name, 'needs a timestamp, to say how old each row is.') %}
     {% endif %}
     {{ return(typed | int) }}
 {% endmacro %}

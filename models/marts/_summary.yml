@@ -36,7 +36,9 @@ models:
         config: {meta: {required: true, at_least: 0}}
       - name: inference
         data_type: text
-        description: The kind of interval that decides verdicts.
+        description: >-
+          The kind of interval that decides verdicts. It is sequential where the end_date that another kind needs is
+          missing or was moved.
         config: {meta: {required: true, one_of: [sequential, fixed, hybrid]}}
       - name: alpha
         data_type: double

@@ -1,6 +1,7 @@
 """Random nights through dbt end equal to one build on the full data. SEEDS=20 plays more of them.
 
-The sources begin to expire only after the mishaps, so no warning excuses a difference. tests/history plays the other orders.
+The sources begin to expire only after the mishaps, so no warning excuses a difference. tests/history plays the other
+orders.
 """
 
 import os

@@ -13,7 +13,7 @@ from tightlift.config.settings import Settings
 def needed_metrics(settings: Settings, experiment: Experiment) -> list[str]:
     """The experiment's own metrics, and all that their estimates and checks read."""
     checked = [name for metric in experiment.metrics for name in _companions_read(settings, experiment, metric)]
-    return with_companions(settings, experiment, [*experiment.metrics, *checked])
+    return stored_with(settings, experiment, [*experiment.metrics, *checked])
 
 
 def _companions_read(settings: Settings, experiment: Experiment, metric: str) -> list[str]:
@@ -27,7 +27,7 @@ def _companions_read(settings: Settings, experiment: Experiment, metric: str) ->
     ]
 
 
-def with_companions(settings: Settings, experiment: Experiment, metrics: Collection[str]) -> list[str]:
+def stored_with(settings: Settings, experiment: Experiment, metrics: Collection[str]) -> list[str]:
     """These metrics, and any that serve as covariates or belong to a decomposition.
 
     Those others are stored even where this experiment does not report them, because later experiments learn from them.

@@ -17,7 +17,7 @@ from tightlift.history.definitions import digest, experiment_digest, metric_dige
 from tightlift.history.generations import Holdings, holdings
 from tightlift.history.ledger import KeptState, Ledger, Meaning
 from tightlift.history.meanings import assignments_meaning, frame_meaning, metric_meaning
-from tightlift.history.needs import needed_features, needed_metrics, with_companions
+from tightlift.history.needs import needed_features, needed_metrics, stored_with
 from tightlift.history.reading import Reading, Shortfall, shortfall
 from tightlift.history.records import Record, StoredLook
 from tightlift.history.states import Reason, Situation, reason_for
@@ -189,9 +189,7 @@ class Scheduler:
         frames = (self.meaning.frame, self._other_frame) if self.stored[day].rows else (self.meaning.frame,)
         is_stale = self.is_stale(day)
         lacking = held.lacking if self.stored[day].rows else ()
-        addable = [
-            name for name in lacking if self._is_exact(with_companions(self.settings, self.experiment, [name]), day)
-        ]
+        addable = [name for name in lacking if self._is_exact(stored_with(self.settings, self.experiment, [name]), day)]
         reason = reason_for(
             replace(
                 age,
@@ -214,7 +212,7 @@ class Scheduler:
             return Scheduled(day, day, reason, self._with_gaps(wanted, day))
         generation = max(self.stored[day].records) + 1
         metrics = {
-            name: self.definitions.of_metrics[name] for name in with_companions(self.settings, self.experiment, addable)
+            name: self.definitions.of_metrics[name] for name in stored_with(self.settings, self.experiment, addable)
         }
         later = {**held.later, **dict.fromkeys(addable, generation)}
         held = replace(held, later=later, lacking=tuple(name for name in lacking if name not in addable))

@@ -1,4 +1,4 @@
-"""dbt's seed reader takes `0.5%` for the number 0.5 in a column that has no type. The seed's file still has the sign."""
+"""In a column with no type, dbt's seed reader takes `0.5%` for the number 0.5. The seed's file still has the sign."""
 
 from __future__ import annotations
 

@@ -178,7 +178,7 @@ def latest_look(tables: Tables) -> date | None:
 def audience_plans(tables: Tables) -> list[Row]:
     """Plans for an experiment that nobody has defined yet."""
     # Planning needs timestamps, and with those the default is sequential.
-    inference = tables.summary[0]["inference"] if tables.summary else "sequential"
+    inference = "fixed" if any(row["inference"] == "fixed" for row in tables.summary) else "sequential"
     rows = [row for row in tables.plans if row["experiment_id"] == RECENT]
     return _plans(rows, inference, None, _labels(tables))
 

@@ -10,6 +10,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from tightlift.analysis.roles import has_roles
+from tightlift.analysis.stopping import inference_of
 from tightlift.catalogue.layout import EXPERIMENT_COLUMNS, RECENT
 from tightlift.catalogue.variables import LIMITS
 from tightlift.config.allocation import as_cell
@@ -147,7 +148,7 @@ def _row(project: Project, experiment: Experiment) -> Row:
         "start_date": day_text(start) if settings.dated and start is not None else None,
         "end_date": None if experiment.end_date is None else day_text(experiment.end_date),
         "as_of": settings.as_of,
-        "inference": settings.inference,
+        "inference": inference_of(settings, experiment),
         "alpha": experiment.alpha,
         "primary_metric": experiment.primary_metric,
         "check_from": experiment.check_from,
