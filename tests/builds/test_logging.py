@@ -241,7 +241,8 @@ def test_one_event_fills_one_step(built):
 def test_a_window_that_closes_after_the_end_says_so_and_nothing_else_misleads(built):
     assert "after end_date (2026-03-05)" in built.result("short", "day_7").note
     warnings = built.rows("diagnostics", "short", status="warn")
-    assert list(warnings.check_name) == ["planned_units", "window_reached"]
+    # The fact is shared with the experiment whose events have a placeholder for an id.
+    assert list(warnings.check_name) == ["null_ids", "planned_units", "window_reached"]
 
 
 def test_a_flag_that_moves_control_units_gives_no_verdict(built):

@@ -59,7 +59,10 @@ class StandIn(UserProject):
         columns = ", ".join(f"{name} text" for name in ("experiment_id", "check_name", "status", "message"))
         self.engine.execute(f"create table if not exists {self.schema}.tightlift__diagnostics ({columns})")
         real_flags = dbt.flags.get_flag_obj
+        # It also passes for the run that wrote the settings, or the package would find two builds at once.
+        run_id = self.engine.read(f"select run_id from {self.schema}.stg_tightlift__settings").run_id[0]
         with (
+            patch("dbt.context.base.get_invocation_id", lambda: run_id),
             patch.dict("os.environ", STAND_IN_FOR=engine),
             patch("dbt.flags.get_flag_obj", lambda: Namespace(**vars(real_flags()) | {"WHICH": "build"})),
         ):

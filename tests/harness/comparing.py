@@ -13,7 +13,8 @@ RELATIVE = 1e-9
 def _floor(name, frame, column):
     """A difference of two numbers is only as exact as they are, so it is judged beside their size."""
     if name == "moments":
-        return frame["value"].abs().groupby([frame[each] for each in KEYS[name][:2]]).transform("median")
+        sizes = frame["value"].abs().replace(0, np.nan)
+        return sizes.groupby([frame[each] for each in KEYS[name][:2]]).transform("median")
     column = column.removeprefix("decisive_").removeprefix("shrunk_")
     if column.startswith(("effect", "lift", "triggered_effect")) and "effect_se" in frame:
         return frame["lift_se" if column.startswith("lift") else "effect_se"].fillna(1)

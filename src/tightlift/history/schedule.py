@@ -260,9 +260,9 @@ class Scheduler:
     def _can_be_redone(self, day: int, lacking: Collection[str]) -> bool:
         if not self._is_exact(set(self.needed) - set(lacking), day):
             return False
-        # An open look does without an expired look-back. A settled one is worth more as it is.
+        # A look that is still open must be computed even if a covariate's days are gone. A settled one stays as stored.
         is_open = not self.stored[day].record.settled or day >= self.settings.today - self.settings.late_days
-        if is_open or day >= self.available.kept_day(UNITS) > -NEVER:
+        if is_open or day > self.available.kept_day(UNITS) > -NEVER:
             return True
         # It would also lose any metric that today's vars leave out, whose source may have expired.
         left_out = self._sources_of(day) - set(self.definitions.sources)
