@@ -100,10 +100,10 @@
 
 {#- The rows of a kept table that stay as they are: those of other experiments that are still being rechecked. -#}
 {% macro still_kept(keeping) %}
-    {% set confirmed_day = '(select coalesce(max(confirmed_day), 0) from ' ~ ref('int_tightlift__schedule') ~ ')' %}
-    {% set ids = [] %}
-    {% for experiment in keeping %} {% do ids.append(tightlift.text_literal(experiment.id)) %} {% endfor %}
-    {{ return('drop_after >= ' ~ confirmed_day ~ (' and experiment_id not in (' ~ ids | join(', ') ~ ')' if ids else '')) }}
+    {% set schedule = ref('int_tightlift__schedule') %}
+    drop_after >= (select coalesce(max(confirmed_day), 0) from {{ schedule }})
+    and experiment_id not in (select experiment_id from {{ schedule }} where erases_units)
+    {% for experiment in keeping %} and experiment_id != {{ tightlift.text_literal(experiment.id) }} {% endfor %}
 {% endmacro %}
 
 

@@ -147,6 +147,17 @@ def test_a_correction_that_an_earlier_as_of_sees_first_still_reaches_the_later_l
         assert later.result("checkout", "plain", as_of=as_of(day)).effect == effect(SWAPPED, ORDERS, day)
 
 
+def test_an_end_date_that_is_moved_sooner_brings_the_erasing_forward_from_its_second_night(new_project):
+    project = new_project(ONE_FACT | {"experiments": raw("experiments"), "recheck_days": 1, "late_days": 1})
+    has_unit_rows = []
+    for day, end_date in [(8, "2026-12-31"), (11, "2026-03-03"), (12, "2026-03-03")]:
+        project.load(experiments=pd.DataFrame({"experiment_id": ["checkout"], "end_date": [end_date]}))
+        last = night(project, day, UNITS, {})
+        has_unit_rows.append(project.read("int_tightlift__kept_units").unit_id.notna().any())
+    assert has_unit_rows == [True, True, False]
+    assert last.result("checkout", "plain").effect == effect(UNITS, ORDERS, 3)
+
+
 SHOP = whole_shop()
 SHOP["exposures"] = SHOP["exposures"].assign(rating=lambda units: units.id % 7, age=lambda units: units.id % 40)
 KEEPS = 8

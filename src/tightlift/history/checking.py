@@ -64,6 +64,13 @@ def rechecked_until(settings: Settings, last_day: int, first_computed: int) -> i
     return max(last_day + max(settings.recheck_days, settings.late_days), first_computed + settings.recheck_days)
 
 
+def is_past_keeping(settings: Settings, experiment: Experiment, ledger: Ledger, confirmed: int) -> bool:
+    """Unit rows are marked with a day to go. An end_date that is moved sooner brings it forward on a second night."""
+    if experiment.check_from is not None or experiment.end_date is None or ledger.checked_on >= settings.today:
+        return False
+    return rechecked_until(settings, experiment.end_date, ledger.first_computed) < confirmed
+
+
 def check_from(
     settings: Settings,
     experiment: Experiment,

@@ -10,6 +10,7 @@ from typing import Any
 
 from tightlift.config.days import day_text
 from tightlift.config.experiments import Experiment
+from tightlift.history.checking import is_past_keeping
 from tightlift.history.generations import Holdings
 from tightlift.history.needs import skipped
 from tightlift.history.parts import Parts
@@ -47,6 +48,7 @@ SCHEMA: Schema = {
     # These are of the whole experiment, and only its last look has them.
     "work": "text",
     "ledger": "text",
+    "erases_units": "boolean",
     # These are of the whole run, and only the first row has them.
     "confirmed_day": "bigint",  # Unit rows that were to be kept only until an earlier day are erased.
     "log_line": "text",
@@ -113,4 +115,7 @@ def _looks(planner: Planner, experiment: Experiment, plan: Plan, parts: Parts) -
                 | {"null_days": planner.null_days(plan)}
             )
             row["ledger"] = plan.ledger and to_json(plan.ledger)
+            row["erases_units"] = plan.ledger and is_past_keeping(
+                settings, experiment, plan.ledger, planner.calendar.confirmed
+            )
         yield row
