@@ -11,7 +11,10 @@ ROOT = Path(__file__).parents[1]
 
 
 def generated() -> dict[Path, str]:
-    return {ROOT / "macros/config/_catalogue.sql": catalogue_macro(), ROOT / "docs/tables.md": tables_page(ROOT)}
+    return {
+        ROOT / "macros/config/_catalogue.sql": catalogue_macro(),
+        ROOT / "docs/reference/tables.md": tables_page(ROOT),
+    }
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""docs/tables.md, from the YAML of the public models."""
+"""docs/reference/tables.md, from the YAML of the public models."""
 
 from __future__ import annotations
 

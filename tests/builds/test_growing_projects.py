@@ -57,7 +57,7 @@ def test_an_experiment_that_no_metric_can_reach_says_so(story):
 
 
 def test_the_manual_s_example_of_ids_builds(new_project):
-    example = yaml.safe_load((ROOT / "docs/ids.md").read_text().split("```")[1].removeprefix("yaml"))
+    example = yaml.safe_load((ROOT / "docs/guides/ids.md").read_text().split("```")[1].removeprefix("yaml"))
     settings = {name.removeprefix("tightlift__"): value for name, value in example["vars"].items()}
     project = new_project(
         settings | {"as_of": "2026-03-08", "idle_days": 1}, {f"raw_{k}": v for k, v in company().items()}

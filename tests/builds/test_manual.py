@@ -12,7 +12,7 @@ from tightlift.catalogue.metric_types import METRIC_TYPES
 from tightlift.catalogue.variables import OPTIONS, VARIABLES
 from tightlift.report import glossary
 
-PAGES = [ROOT / "docs/getting-started.md", ROOT / "docs/configuration.md"]
+PAGES = [ROOT / f"docs/{name}.md" for name in ("start/dbt-project", "reference/vars", "reference/experiments-table")]
 
 
 def merged(base, more):
@@ -71,12 +71,12 @@ def test_every_example_builds(new_project):
 
 
 def test_no_other_page_has_an_example_that_is_not_built():
-    others = [page for page in (ROOT / "docs").rglob("*.md") if page not in [*PAGES, ROOT / "docs/ids.md"]]
+    others = [page for page in (ROOT / "docs").rglob("*.md") if page not in [*PAGES, ROOT / "docs/guides/ids.md"]]
     assert not [page.name for page in others if any("vars" in example for example in examples(page))]
 
 
 def test_every_var_and_key_is_in_the_reference():
-    reference = (ROOT / "docs/configuration.md").read_text()
+    reference = (ROOT / "docs/reference/vars.md").read_text()
     assert not [name for name in VARIABLES if f"`tightlift__{name}`" not in reference and f"{name}:" not in reference]
 
     readers = "".join(path.read_text() for path in (ROOT / "macros/config").glob("_read_*.sql"))
@@ -89,12 +89,12 @@ def test_every_var_and_key_is_in_the_reference():
 
 
 def test_every_method_and_metric_type_is_in_the_reference():
-    assert not [name for name in METHODS if f"`{name}`" not in (ROOT / "docs/choosing-a-method.md").read_text()]
-    assert not [name for name in METRIC_TYPES if f"`{name}`" not in (ROOT / "docs/configuration.md").read_text()]
+    assert not [name for name in METHODS if f"`{name}`" not in (ROOT / "docs/guides/choosing-a-method.md").read_text()]
+    assert not [name for name in METRIC_TYPES if f"`{name}`" not in (ROOT / "docs/reference/vars.md").read_text()]
 
 
 def test_every_check_is_in_the_reference():
     source = "".join(path.read_text() for path in (ROOT / "src/tightlift/checks").glob("*.py"))
     checks = set(re.findall(r'(?:Finding|_mean_zero)\(\s*"(\w+)"', source))
-    assert checks == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/diagnostics.md").read_text(), re.MULTILINE))
+    assert checks == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/reference/checks.md").read_text(), re.MULTILINE))
     assert checks <= glossary.CHECKS.keys()

@@ -15,7 +15,7 @@ def answers(built):
 
 @pytest.mark.parametrize("query", QUERIES)
 def test_every_query_is_documented_and_finds_rows(answers, query):
-    assert f"examples/analyses/{query}.sql" in (ROOT / "docs/queries.md").read_text()
+    assert f"examples/analyses/{query}.sql" in (ROOT / "docs/guides/dashboards.md").read_text()
     assert len(answers[query]) > 0
 
 
