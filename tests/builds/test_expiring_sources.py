@@ -73,7 +73,8 @@ def test_a_metric_added_after_its_rows_expired_gives_no_number_or_a_warning(stor
 
 
 def test_an_id_that_is_launched_again_says_how_to_separate_the_runs(story):
-    assert "another id" in story["renamed"].check("idle", "relaunch", status="warn").message
+    check = story["renamed"].check("idle", "relaunch", status="warn")
+    assert check.holds_ship and "set start_date to 2026-03-15" in check.message
     assert story["renamed"].check("idle", "source_changed").status == "pass"
 
 

@@ -22,7 +22,7 @@ class Results:
     """What the checks need to know of an experiment's published looks."""
 
     ledger: Ledger
-    sources: Collection[str]  # Today's metrics read these.
+    sources: Collection[str]  # The experiment's metrics and trigger read these.
     first_day: int
     last_day: int
     today: int

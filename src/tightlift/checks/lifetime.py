@@ -18,10 +18,15 @@ LEAST_SHARE = 0.05
 FEWEST_MISSED = 20
 
 
-def relaunch(entries_by_day: Mapping[int, float]) -> Iterator[Finding]:
+def relaunch_gap(settings: Settings, experiment: Experiment) -> int:
+    """An experiment with no end_date has also ended once it has gone idle, which may be sooner."""
+    return RELAUNCH_GAP if experiment.end_date else min(RELAUNCH_GAP, settings.idle_days + 1)
+
+
+def relaunch(entries_by_day: Mapping[int, float], gap: int = RELAUNCH_GAP) -> Iterator[Finding]:
     """The last long gap in an experiment's exposures, or in its new units."""
     days, total = sorted(day for day, count in entries_by_day.items() if count), sum(entries_by_day.values())
-    for last, resumed in reversed([pair for pair in pairwise(days) if pair[1] - pair[0] > RELAUNCH_GAP]):
+    for last, resumed in reversed([pair for pair in pairwise(days) if pair[1] - pair[0] > gap]):
         before = sum(entries_by_day[day] for day in days if day <= last)
         missed = before / (last - days[0] + 1) * (resumed - last - 1)
         if min(before, total - before) >= LEAST_SHARE * total and missed >= FEWEST_MISSED:

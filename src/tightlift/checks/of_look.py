@@ -46,7 +46,8 @@ def warnings_of(
     yield from data_quality.unmatched_facts(settings, experiment, look)
     yield data_quality.too_few_units(settings, look)
     if settings.dated:
-        yield from lifetime.relaunch({int(day): units for day, units in look.by_feature("arrivals").items()})
+        arrivals = {int(day): units for day, units in look.by_feature("arrivals").items()}
+        yield from lifetime.relaunch(arrivals, lifetime.relaunch_gap(settings, experiment))
     if control is None:
         return
 

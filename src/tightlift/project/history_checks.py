@@ -8,6 +8,7 @@ from tightlift.checks import history
 from tightlift.checks.finding import Finding
 from tightlift.config.experiments import Experiment
 from tightlift.history.census import EXPOSURES
+from tightlift.history.needs import needed_features, needed_metrics
 from tightlift.history.totals import totals_of
 from tightlift.project.inputs import Project
 
@@ -18,7 +19,9 @@ def of_history(project: Project, experiment: Experiment) -> Iterator[Finding]:
         return
     latest, settings = project.latest[experiment.id], project.settings_of(experiment)
     key = f"[{experiment.table}]" if len(settings.assignment_tables) > 1 else ""
-    sources = {EXPOSURES, *(source for total in totals_of(settings, ()) for source in total.sources)}
+    features = needed_features(settings, experiment, needed_metrics(settings, experiment))
+    read = (total for total in totals_of(settings, ()) if total.feature in features)
+    sources = {EXPOSURES, *(source for total in read for source in total.sources)}
     results = history.Results(
         ledger,
         sources,

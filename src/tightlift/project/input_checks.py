@@ -31,7 +31,8 @@ def of_inputs(project: Project, experiment: Experiment) -> Iterator[Finding]:
         yield from sources.exposure_dates(experiment, project.usable_by_day(experiment))
         counted = project.usable_by_day(experiment).items()
         yield from lifetime.relaunch(
-            {day: rows for day, rows in counted if experiment.holds(day) and day <= settings.today}
+            {day: rows for day, rows in counted if experiment.holds(day) and day <= settings.today},
+            lifetime.relaunch_gap(settings, experiment),
         )
         yield from lifetime.rolled_out(experiment)
         yield from lifetime.end_date_moved(settings, experiment)
