@@ -34,6 +34,22 @@ def test_the_z_of_a_fall_in_lift_agrees_with_the_bootstrap():
     assert means.z(estimate) == pytest.approx(estimate.value / spread, rel=0.07)
 
 
+def test_the_excess_beyond_what_the_capped_part_predicts_is_the_regressions():
+    amounts, treated = np.random.default_rng(0).lognormal(3, 1.5, 8000), np.arange(8000) % 2
+    below = np.minimum(amounts * (1 + 0.1 * treated), 658)
+    excess = np.maximum(amounts - 658, 0)
+    means = PlainMeans([Sample.of_rows({"a": excess, "b": below}, treated)], [1], ("0", "1"), ["a", "b"])
+    fitted = np.linalg.lstsq(np.column_stack([np.ones(8000), below, treated]), excess, rcond=None)[0]
+    assert means.beyond(means.effect(["a"]), means.effect(["b"])).value == pytest.approx(fitted[2])
+
+
+def test_a_guardrail_whose_cap_hides_lost_whales_is_seldom_safe_in_its_first_week():
+    random, metrics = np.random.default_rng(0), {"revenue": {"role": "guardrail", "margin": 0.02, "is_capped": True}}
+    settings = settings_with(metrics)
+    played = [next(nights(settings, experiment_of(settings), misleading.lost_whales(random), [7])) for _ in range(300)]
+    assert np.mean([night.rows["revenue"]["guardrail_status"] == "safe" for night in played]) < 0.02
+
+
 def share_p_value(groups, is_clustered=False):
     """`groups` has, for control and b, the sizes of what was randomised and how many of each have a known value."""
     blocks = []

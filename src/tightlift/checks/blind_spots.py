@@ -35,9 +35,14 @@ def capped_excess(trial: Trial) -> Iterator[Finding]:
             yield Finding("capped_excess", "warn", message, subject=subject, is_in_reason=True)
             continue
         with suppress(Unavailable):
-            z = means.z(means.effect(features(uncapped)) - means.effect(features(capped)))
+            below, good = means.effect(features(capped)), 1 if outcome.is_rise_good else -1
+            excess = means.effect(features(uncapped)) - below
+            z = means.z(excess)
+            # A guardrail looks safe soonest when the part below the cap gains, and then the excess should gain too.
+            if not outcome.is_win and good * below.value > 0 > good * z:
+                z = means.z(means.beyond(excess, below))
             whole = f"With no cap, the lift of {metric.name} is {percent(means.lift(features(uncapped)).value)}."
-            if (z if outcome.is_rise_good else -z) < -FAINT_Z:
+            if good * z < -FAINT_Z:
                 message = (
                     f"{whole} The part above the cap moves the wrong way, so the cap may hide a harm. "
                     "Look at the largest units of each arm."

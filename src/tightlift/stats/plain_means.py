@@ -47,6 +47,14 @@ class PlainMeans:
         of_parts = np.einsum("ai,aii->", gradient**2, self._covariances[0])
         return float(estimate.value / math.sqrt(variance)) if variance > ROUNDING * of_parts else 0.0
 
+    def beyond(self, estimate: Estimate, other: Estimate) -> Estimate:
+        """An estimate, less the part that chance alone would lead us to expect from the value of another."""
+        covariance, variance = (
+            np.einsum("ai,aij,aj->", each.gradient, self._covariances[0], other.gradient) for each in (estimate, other)
+        )
+        slope = covariance / variance if variance > 0 else 0.0
+        return estimate - Estimate(slope * other.value, slope * other.gradient)
+
     def _metric(self, arm: int, parts: Sequence[str]) -> Estimate:
         def mean(feature: str) -> Estimate:
             gradient, place = np.zeros_like(self._means), self._features.index(feature)
