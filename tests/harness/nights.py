@@ -58,6 +58,7 @@ def settings_with(metrics, days=28, is_dated=True, **changes):
     facts = {keys["fact"]: _record(Fact, name=keys["fact"]) for keys in metrics.values() if "fact" in keys}
     defaults = {
         "this_run": ThisRun(as_of=day_text(FIRST_DAY + days - 1)),
+        "idle_days": 30,
         "assignments": assignments,
         "metrics": {each.name: each for name, keys in metrics.items() for each in _metrics(name, **keys)},
         **{
