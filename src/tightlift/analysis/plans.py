@@ -20,7 +20,7 @@ NO_TARGET = "With no target_lift, days saved are those that difference would nee
 
 def arrivals_of(look: Look, day: int) -> Arrivals | Unavailable:
     """The forecast, or why there is none."""
-    by_day = {int(feature): units for feature, units in look.by_feature("arrivals").items()}
+    by_day = look.arrivals
     days = np.arange(min(by_day, default=day), day + 1)
     return attempt(Arrivals.fit, days - days[0] + 1, np.cumsum([by_day.get(each, 0) for each in days.tolist()]))
 

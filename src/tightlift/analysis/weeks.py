@@ -13,7 +13,7 @@ TRIAL_SHARE = 0.05
 
 def days_running(look: Look) -> int:
     """The days from the launch to the look, both included."""
-    arrivals = {int(day): units for day, units in look.by_feature("arrivals").items()}
+    arrivals = look.arrivals
     least = TRIAL_SHARE * max(arrivals.values(), default=0)
     return look.number - min((day for day, units in arrivals.items() if units >= least), default=look.number) + 1
 

@@ -11,8 +11,7 @@ from tightlift.history.look import Look, Slice
 
 
 def window_not_reached(settings: Settings, experiment: Experiment, metric: Metric, look: Look) -> Unavailable | None:
-    arrivals = look.by_feature("arrivals")
-    first_day = min(map(int, arrivals), default=look.number)
+    first_day = min(look.arrivals, default=look.number)
     windows = [(part.name, part.window) for part in settings.unit_metrics(metric) if part.timed and part.window]
     # A unit counts once all its closed windows are over, so the longest is the one to wait for.
     for name, window in sorted(windows, key=lambda named: -(named[1].end_day or 0)):

@@ -52,6 +52,6 @@ def _largest_ids(settings: Settings, metric: Metric) -> str:
     columns = ", ".join(filter(None, ids))
     conditions = " and ".join(f"({where})" for where in (table.where, metric.where) if where)
     return (
-        f"select {columns}, {size} as amount from {table.model or '.'.join(table.source or ())}"
+        f"select {columns}, {size} as amount from {table.table_name}"
         f"{f' where {conditions}' if conditions else ''} group by {columns} order by amount desc nulls last limit 5"
     )

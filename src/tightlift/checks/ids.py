@@ -93,7 +93,7 @@ def _by_arm(look: Look, events: Counter[str]) -> str:
 
 def days_without_links(look: Look, id_type: str) -> list[int]:
     """The first run of days on which so many units entered that some should have been linked, and none was."""
-    entered = {int(day): units for day, units in look.by_feature("arrivals").items()}
+    entered = look.arrivals
     linked = {
         int(str(tally.other_feature)): units
         for tally, units in look.tallies("linked_on_entry").items()

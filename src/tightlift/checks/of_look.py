@@ -46,8 +46,7 @@ def warnings_of(
     yield from data_quality.unmatched_facts(settings, experiment, look)
     yield data_quality.too_few_units(settings, look)
     if settings.dated:
-        arrivals = {int(day): units for day, units in look.by_feature("arrivals").items()}
-        yield from lifetime.relaunch(arrivals, lifetime.relaunch_gap(settings, experiment))
+        yield from lifetime.relaunch(look.arrivals, lifetime.relaunch_gap(settings, experiment))
     if control is None:
         return
 

@@ -20,9 +20,13 @@ class Source:
     retention_days: int | str | None = None  # It keeps this many days of rows, or keeps them FOREVER.
 
     @property
+    def table_name(self) -> str:
+        return self.model or ".".join(self.source or ())
+
+    @property
     def clock(self) -> str:
         """How a look's record names this table and its timestamp."""
-        return f"{self.model or '.'.join(self.source or ())} by {self.timestamp}"
+        return f"{self.table_name} by {self.timestamp}"
 
 
 @dataclass(frozen=True, kw_only=True)

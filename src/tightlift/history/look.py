@@ -157,6 +157,11 @@ class Look:
         found = {(each.segment, each.segment_value) for each in self._groups if each.segment not in (ALL, AA_SEGMENT)}
         return [(ALL, ALL), *sorted(found)]
 
+    @property
+    def arrivals(self) -> dict[int, float]:
+        """The new units of each day, in all arms."""
+        return {int(day): units for day, units in self.by_feature("arrivals").items()}
+
     def by_period(self, where: Slice = EVERYONE) -> list[Slice]:
         return [where._replace(period=period) for period in self.periods]
 

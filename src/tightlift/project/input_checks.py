@@ -58,5 +58,4 @@ def _stale_sources(project: Project, experiment: Experiment) -> Iterator[Finding
         return
     read = {step.fact for metric in measured_metrics(settings, experiment) for step in metric.events}
     for fact in (settings.facts[name] for name in sorted(read) if settings.facts[name].timed):
-        table = fact.model or ".".join(fact.source or ())
-        yield from freshness.stale_source(fact.name, table, ledger.rows_by_day(fact.name), look.day)
+        yield from freshness.stale_source(fact.name, fact.table_name, ledger.rows_by_day(fact.name), look.day)

@@ -25,7 +25,7 @@ from tightlift.history.records import StoredLook
 from tightlift.history.schedule import Past
 from tightlift.history.states import State
 from tightlift.history.store import EVERYTHING, read_looks, read_records
-from tightlift.history.versions import from_json
+from tightlift.history.versions import UNVERSIONED, from_json
 from tightlift.project import counts
 from tightlift.project.counts import Census
 from tightlift.project.logging_habits import ExposureDay, reading_of
@@ -53,7 +53,7 @@ class Published:
 
 def _stored_ledger(text: str) -> Ledger:
     given = from_json(text, "int_tightlift__kept_census")
-    return parse(Ledger, format_2.migrated(given) if given["version"] == 2 else given)
+    return parse(Ledger, format_2.migrated(given) if given["version"] == UNVERSIONED else given)
 
 
 class Project:
