@@ -153,7 +153,7 @@
             select {{ tightlift.select_list(own) }} from {{ table.relation }}
             where {{ tightlift.user_sql(fact.where) }} {{ 'and ' ~ tightlift.roughly_between(time, first, last) if time }}
         ) as logged
-        left join (
+        inner join (
             select id_type, linked_id, sum({{ tightlift._weight(['unit_id', 'earliest_at', 'latest_at']) }}) as weight
             from {{ ref('int_tightlift__links') }}
             where unit_type = {{ tightlift.text_literal(unit_type) }}
@@ -162,6 +162,6 @@
         where logged.id_type != {{ tightlift.text_literal(unit_type) }}
     {% endset %}
     {{ tightlift._census_rows(fact.name ~ tightlift._catalogue().linked ~ unit_type, rows, {
-        'rows': 'count(weight)', 'unmapped': 'count(*) - count(weight)', 'links': 'sum(weight)',
+        'rows': 'count(weight)', 'links': 'sum(weight)',
     }) }}
 {% endmacro %}

@@ -16,7 +16,6 @@ COLUMNS = "source_name, experiment_key, on_day, measure, amount"
 TALLIES = (
     "rows",
     "unusable",
-    "unmapped",
     "stamped",
     "at_midnight",
     "an_hour_before",
