@@ -3,7 +3,7 @@
 from dataclasses import fields
 from datetime import date, timedelta
 
-from tightlift.report.experiments import grouped
+from tightlift.report.overview import grouped
 from tightlift.report.reading import Tables
 
 TODAY = date(2026, 3, 15)

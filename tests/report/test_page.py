@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 
 from tests.report.rows import HOSTILE, TODAY, check, experiment, guardrail, hostile, plan, result, together, without
-from tightlift.report.experiments import grouped
+from tightlift.report.overview import grouped
 from tightlift.report.page import render
 from tightlift.report.reading import Tables
 

@@ -6,18 +6,16 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import Any
 
 from tightlift.catalogue.layout import ALL, RECENT
-from tightlift.report.alerts import CALLS_FOR_ACTION, LIVE, unanswered
+from tightlift.report.alerts import LIVE, unanswered
 from tightlift.report.reading import Row, Tables
 from tightlift.report.splits import Split, read_splits
 
-ENDED_ON_SHOW = 3
-STILL_NEWS = timedelta(days=14)
 URGENCY = {"worse": 0, "better": 1, "inconclusive": 2, "invalid": 3}
 ROLES = ("goal", "guardrail", "secondary")
 WHOLE_DECISION = "(decision)"
@@ -141,40 +139,6 @@ class Experiment:
         return [row for row in self.checks if row["status"] == status]
 
 
-@dataclass(frozen=True)
-class Group:
-    title: str
-    experiments: list[Experiment]
-    is_folded: bool = False
-
-
-def grouped(tables: Tables) -> list[Group]:
-    experiments = _experiments(tables)
-    today = latest_look(tables)
-    waiting = [experiment for experiment in experiments if _needs_a_person(experiment, today)]
-    others = [experiment for experiment in experiments if not _needs_a_person(experiment, today)]
-
-    def having(status: str) -> list[Experiment]:
-        return [experiment for experiment in others if experiment.summary["status"] == status]
-
-    ended = having("ended")
-    groups = [
-        Group("Needs a person", sorted(waiting, key=_most_urgent_first)),
-        Group("Running", sorted(having("running"), key=_harm_first)),
-        Group("Enrolment over, still measuring", sorted(having("measuring"), key=_harm_first)),
-        Group("Analysed once", having("undated")),
-        Group("No results yet", having("no results")),
-        Group("Ended most recently", ended[:ENDED_ON_SHOW]),
-        Group("Ended earlier", ended[ENDED_ON_SHOW:], is_folded=True),
-    ]
-    return [group for group in groups if group.experiments]
-
-
-def latest_look(tables: Tables) -> date | None:
-    """An undated experiment's one look is dated by the run, and says nothing of the data."""
-    return max((row["as_of"] for row in tables.summary if row["status"] in (*LIVE, "ended")), default=None)
-
-
 def audience_plans(tables: Tables) -> list[Row]:
     """Plans for an experiment that nobody has defined yet."""
     # Planning needs timestamps, and with those the default is sequential.
@@ -191,7 +155,7 @@ def split_by(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
     return parts
 
 
-def _experiments(tables: Tables) -> list[Experiment]:
+def experiments_of(tables: Tables) -> list[Experiment]:
     """The latest first."""
     parts = {each.name: split_by(getattr(tables, each.name), "experiment_id") for each in fields(tables)}
     labels = _labels(tables)
@@ -245,22 +209,6 @@ def _labels(tables: Tables) -> dict[str, str]:
     """Only results carry labels, so a plan borrows them from the experiments that have results."""
     labels = {row["metric"]: row["metric_label"] for row in tables.headlines if row["metric_label"]}
     return labels | {WHOLE_DECISION: "The whole decision, guardrails included"}
-
-
-def _needs_a_person(experiment: Experiment, today: date | None) -> bool:
-    """Not every team records outcomes, so an old `ship` or `stop` is taken as done. An old doubt is never settled."""
-    summary = experiment.summary
-    is_old = summary["status"] == "ended" and today is not None and today - summary["as_of"] > STILL_NEWS
-    return any(not is_old or row["decision"] in ("invalid", "review") for row in experiment.unanswered)
-
-
-def _most_urgent_first(experiment: Experiment) -> tuple[bool, int]:
-    urgency = min(CALLS_FOR_ACTION.index(row["decision"]) for row in experiment.unanswered)
-    return experiment.summary["status"] == "ended", urgency
-
-
-def _harm_first(experiment: Experiment) -> bool:
-    return not experiment.summary["worse_results"]
 
 
 def _check_order(row: Row) -> tuple[bool, bool, str, tuple[str, str]]:

@@ -9,7 +9,8 @@ from datetime import date
 from typing import Any
 
 from tightlift import __version__
-from tightlift.report.experiments import Experiment, grouped
+from tightlift.report.experiments import Experiment
+from tightlift.report.overview import grouped
 from tightlift.report.reading import Row, Tables
 
 SUMMARY = (

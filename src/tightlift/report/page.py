@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from tightlift import __version__
 from tightlift.report import charts, estimates, formats, glossary, scale, sparklines, verdicts, wording
-from tightlift.report.experiments import audience_plans, grouped, latest_look, split_by
+from tightlift.report.experiments import audience_plans, split_by
+from tightlift.report.overview import grouped, latest_look
 from tightlift.report.reading import Tables
 
 

@@ -10,8 +10,9 @@ from html import escape
 
 from tightlift.catalogue.layout import ALL
 from tightlift.report import estimates, verdicts, wording
-from tightlift.report.experiments import Experiment, grouped
+from tightlift.report.experiments import Experiment
 from tightlift.report.formats import MISSING, counted, day, level, short, whole
+from tightlift.report.overview import grouped
 from tightlift.report.reading import Row, Tables
 
 WIDTH = 100
