@@ -18,7 +18,7 @@ from tightlift.history import checking
 from tightlift.history.batches import Batching
 from tightlift.history.census import ASSIGNMENTS, EXPOSURES, DayCount
 from tightlift.history.ledger import KeptState, Ledger
-from tightlift.history.outcome import Outcome
+from tightlift.history.outcome import WorkPlanner
 from tightlift.history.planned_end import planned_end
 from tightlift.history.reading import Reading
 from tightlift.history.records import StoredLook
@@ -128,7 +128,7 @@ class Warehouse:
         self.looks, self.sources = scheduler.looks, definitions.sources
         if check_from is None:
             return self
-        self.work, ledger = Outcome(scheduler).work_and_ledger(Batching(day, 8, 1))
+        self.work, ledger = WorkPlanner(scheduler).work_and_ledger(Batching(day, 8, 1))
         ledger = replace(
             ledger, last_as_of=day, planned_end=planned_end(settings, experiment, self.past.stored, self.past.ledger)
         )

@@ -28,7 +28,7 @@ def table_of(source: str) -> str:
     return ASSIGNMENTS if source == EXPOSURES else fact_of(source)
 
 
-class Comparison:
+class DayComparison:
     def __init__(
         self,
         settings: Settings,

@@ -20,7 +20,7 @@ from tightlift.history.work import Keep, Work, choose
 MOST_KEPT_TOTALS = 1500  # With paused totals, a kept unit's row must still fit the narrowest engine's table.
 
 
-class Outcome:
+class WorkPlanner:
     def __init__(self, scheduler: Scheduler) -> None:
         self.scheduler, self.settings, self.available = scheduler, scheduler.settings, scheduler.available
         self.before, self.kept = scheduler.past.ledger, scheduler.available.kept

@@ -11,7 +11,7 @@ from tightlift.config.settings import Settings
 from tightlift.history import checking
 from tightlift.history.available import NEVER, Available
 from tightlift.history.census import ASSIGNMENTS, EXPOSURES, UNDATED, Days
-from tightlift.history.comparing import Comparison
+from tightlift.history.comparing import DayComparison
 from tightlift.history.days import GONE, DayState
 from tightlift.history.definitions import digest, experiment_digest, metric_digests, project_digest
 from tightlift.history.generations import Holdings, holdings
@@ -109,10 +109,10 @@ class Scheduler:
         return sorted(filter(self.experiment.holds, {*self.census[EXPOSURES], *had}))
 
     @cached_property
-    def comparison(self) -> Comparison:
+    def comparison(self) -> DayComparison:
         assert self.census is not None
         stored = {} if self.is_rebuilt else self.stored
-        return Comparison(self.settings, self.experiment, self.census, self.past.ledger, stored, self.calendar)
+        return DayComparison(self.settings, self.experiment, self.census, self.past.ledger, stored, self.calendar)
 
     def kept_frame(self, day: int) -> str:
         reading = self.reading.up_to(day)

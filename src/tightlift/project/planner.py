@@ -13,7 +13,7 @@ from tightlift.history.available import NEVER
 from tightlift.history.batches import Batching, runs
 from tightlift.history.census import ASSIGNMENTS, UNDATED, DayCount
 from tightlift.history.ledger import Ledger
-from tightlift.history.outcome import Outcome
+from tightlift.history.outcome import WorkPlanner
 from tightlift.history.reading import Reading
 from tightlift.history.schedule import Definitions, Past, Scheduled, Scheduler
 from tightlift.history.work import Work
@@ -85,7 +85,7 @@ class Planner:
         older = {day: DayCount(1) for day in days if FIRST_CREDIBLE_DAY <= day < experiment.check_from}
         census[ASSIGNMENTS] = {**older, **census[ASSIGNMENTS]}
         scheduler = Scheduler(definitions, experiment, reading, past, census, self.calendar)
-        work, ledger = Outcome(scheduler).work_and_ledger(self.batching)
+        work, ledger = WorkPlanner(scheduler).work_and_ledger(self.batching)
         return Plan(scheduler.looks, reading, scheduler.comparison.first_day, work, ledger)
 
     def null_days(self, plan: Plan) -> dict[str, list[tuple[int, int]]]:
